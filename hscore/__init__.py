@@ -1,0 +1,89 @@
+"""Equations of state of hard spheres from their virial coefficients, side by side."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from hscore import numerics
+from hscore._eos.equation import EquationOfState
+from hscore._errors import (
+    BuildError,
+    CoefficientOverflowError,
+    DomainWarning,
+    FileError,
+    HscoreError,
+    HscoreWarning,
+    InputError,
+    PluginError,
+    UnknownNameError,
+    UnsupportedError,
+)
+from hscore._forms.base import Form, Singularity
+from hscore._forms.formula import Formula
+from hscore._forms.rational import Rational
+from hscore._numerics.series import VirialSeries
+from hscore._plugins.building import build
+from hscore._plugins.data import fluid_range, landmark, simulations, virial_series
+from hscore._plugins.hooks import hookimpl
+from hscore._plugins.records import (
+    Case,
+    CoefficientSource,
+    Curve,
+    Diagnostic,
+    Figure,
+    Landmark,
+    Method,
+    Parameter,
+    Reproduction,
+    Simulation,
+)
+from hscore._plugins.registry import installed, register, unregister
+from hscore._version import __version__
+
+if TYPE_CHECKING:
+    from hscore._export.languages import export
+    from hscore._files.coefficients import read_coefficients
+    from hscore._files.simulation import read_simulation
+    from hscore._report.figures import figures
+    from hscore._report.page import report
+    from hscore._study.archive import load, save
+    from hscore._study.check import check
+    from hscore._study.compare import compare
+    from hscore._study.diff import diff
+    from hscore._study.reproduce import reproduce
+
+# Loaded on first use, so that a quick evaluation pays for neither xarray nor Plotly.
+_LAZY = {
+    "check": "_study.check",
+    "compare": "_study.compare",
+    "diff": "_study.diff",
+    "export": "_export.languages",
+    "figures": "_report.figures",
+    "load": "_study.archive",
+    "read_coefficients": "_files.coefficients",
+    "read_simulation": "_files.simulation",
+    "report": "_report.page",
+    "reproduce": "_study.reproduce",
+    "save": "_study.archive",
+}
+
+__all__ = [
+    "BuildError", "Case", "CoefficientOverflowError", "CoefficientSource", "Curve", "Diagnostic",
+    "DomainWarning", "EquationOfState", "Figure", "FileError", "Form", "Formula", "HscoreError",
+    "HscoreWarning", "InputError", "Landmark", "Method", "Parameter", "PluginError", "Rational",
+    "Reproduction", "Simulation", "Singularity", "UnknownNameError", "UnsupportedError",
+    "VirialSeries", "__version__", "build", "check", "compare", "diff", "export", "figures",
+    "fluid_range", "hookimpl", "installed", "landmark", "load", "numerics", "read_coefficients",
+    "read_simulation", "register", "report", "reproduce", "save", "simulations", "unregister",
+    "virial_series",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'hscore' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"hscore.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

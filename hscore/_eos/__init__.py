@@ -1,0 +1,1 @@
+"""Thermodynamics and error bars, derived from a form."""

@@ -1,0 +1,1 @@
+"""The shapes that a builder can give to Z(η)."""

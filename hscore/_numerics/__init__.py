@@ -1,0 +1,1 @@
+"""Power series, roots and quadrature on arrays with a leading sample axis."""

@@ -1,0 +1,53 @@
+"""Packing fraction against density, and the three ways to write a virial coefficient."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hscore._errors import unknown_name, whole_number
+from hscore._numerics.types import Array
+
+CONVENTIONS = {"b": "b_n", "reduced": "B_n/B_2^(n-1)", "sigma": "B_n/σ^(d(n-1))"}
+MAX_DIMENSION = 200
+
+
+def dimension(d: object) -> int:
+    """`d`, checked."""
+    return whole_number("d", d, 1, MAX_DIMENSION)
+
+
+def sphere_volume(d: int) -> float:
+    """Volume of a sphere of unit diameter: η = sphere_volume(d) ρσ^d."""
+    factors = (math.pi / (2 * k) for k in range(dimension(d), 1, -2))
+    return math.prod(factors, start=1.0)
+
+
+def exact_low_orders(d: int) -> dict[int, float]:
+    """B_n/B_2^(n-1) for n ≤ 3, which have closed forms in every dimension."""
+    from scipy.special import betainc
+
+    return {1: 1.0, 2: 1.0, 3: 2 * float(betainc((d + 1) / 2, 0.5, 0.75))}
+
+
+def log2_unit(convention: str, d: int) -> float:
+    """log2 of the packing fraction at which the convention's variable is 1."""
+    units = {"b": 0.0, "reduced": 1.0 - d, "sigma": math.log2(sphere_volume(d))}
+    if convention not in units:
+        raise unknown_name("convention", convention, units)
+    return units[convention]
+
+
+def rescale(coefficients: Any, log2_factor: float, powers: Any = None) -> Array:
+    """Each coefficient times factor^power, with no overflow on the way."""
+    values = np.asarray(coefficients, dtype=float)
+    exponent = log2_factor * (np.arange(values.shape[-1]) if powers is None else np.asarray(powers))
+    whole = np.floor(exponent)
+    with np.errstate(over="ignore", under="ignore"):
+        return np.asarray(np.ldexp(values * 2.0 ** (exponent - whole), whole.astype(int)))
+
+
+def convert(values: Any, d: int, old: str, new: str, orders: Any = None) -> Array:
+    """Coefficients of the given orders (1, 2, ... by default) in another convention."""
+    powers = None if orders is None else np.asarray(orders) - 1
+    return rescale(values, log2_unit(new, d) - log2_unit(old, d), powers)

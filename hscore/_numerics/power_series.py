@@ -1,0 +1,103 @@
+"""Arithmetic on power series: lowest power first, along the last axis."""
+
+from typing import Any
+
+import numpy as np
+
+from hscore._numerics.types import Array
+
+
+def _zeros(count: int, *operands: Array) -> Array:
+    # Fortran order keeps each coefficient contiguous across samples and points.
+    shape = np.broadcast_shapes(*(operand.shape[:-1] for operand in operands))
+    return np.zeros((*shape, count), dtype=np.result_type(float, *operands), order="F")
+
+
+def stack(coefficients: Any) -> Array:
+    """An array of coefficients, from an array or a list whose entries may be sampled."""
+    if isinstance(coefficients, np.ndarray):
+        return coefficients
+    return np.stack(np.broadcast_arrays(*coefficients), axis=-1)
+
+
+def pad(series: Any, count: int) -> Array:
+    """The first `count` coefficients of a polynomial."""
+    series = stack(series)[..., :count]
+    result = _zeros(count, series)
+    result[..., : series.shape[-1]] = series
+    return result
+
+
+def multiply(left: Any, right: Any, count: int | None = None) -> Array:
+    """The product, whole or cut to `count` coefficients."""
+    short, long = sorted((stack(left), stack(right)), key=lambda series: series.shape[-1])
+    count = short.shape[-1] + long.shape[-1] - 1 if count is None else count
+    result = _zeros(count, short, long)
+    for j in range(min(count, short.shape[-1])):
+        part = long[..., : count - j]
+        result[..., j : j + part.shape[-1]] += short[..., j, None] * part
+    return result
+
+
+def divide(numerator: Any, denominator: Any, count: int) -> Array:
+    """The first `count` coefficients of the quotient."""
+    top, bottom = stack(numerator)[..., :count], stack(denominator)
+    result = _zeros(count, top, bottom)
+    result[..., : top.shape[-1]] = top
+    for j in range(count):
+        result[..., j] /= bottom[..., 0]
+        tail = bottom[..., 1 : count - j]
+        result[..., j + 1 : j + 1 + tail.shape[-1]] -= result[..., j, None] * tail
+    return result
+
+
+def power(base: Any, exponent: Any, count: int) -> Array:
+    """The first `count` coefficients of base^exponent; base must not vanish at 0."""
+    base, exponent = stack(base), np.asarray(exponent, dtype=float)[..., None]
+    result = _zeros(count, base, exponent)
+    result[..., 0] = base[..., 0] ** exponent[..., 0]
+    for n in range(1, count):
+        j = np.arange(1, min(n + 1, base.shape[-1]))
+        terms = (exponent * j - (n - j)) * base[..., j] * result[..., n - j]
+        result[..., n] = terms.sum(axis=-1) / (n * base[..., 0])
+    return result
+
+
+def exponential(series: Array) -> Array:
+    """exp(series), to the same order."""
+    slope = derivative(series)
+    result = _zeros(series.shape[-1], series)
+    result[..., 0] = np.exp(series[..., 0])
+    for n in range(1, series.shape[-1]):
+        result[..., n] = (slope[..., :n] * result[..., n - 1 :: -1]).sum(axis=-1) / n
+    return result
+
+
+def derivative(series: Any) -> Array:
+    """The derivative, which has one coefficient fewer (a constant keeps one)."""
+    series = stack(series)
+    return series[..., 1:] * np.arange(1, series.shape[-1]) if series.shape[-1] > 1 else 0 * series
+
+
+def polyval(coefficients: Any, x: Any) -> Any:
+    """The polynomial at `x`. A sample axis of the coefficients meets the last axis of `x`."""
+    terms = np.moveaxis(stack(coefficients), -1, 0)
+    if hasattr(x, "polynomial"):  # a traced formula keeps the polynomial whole, to print it
+        return x.polynomial(terms)
+    if len(terms) == 1:
+        return terms[0] + 0 * x
+    value = terms[-1] * x + terms[-2]
+    for term in terms[-3::-1]:
+        if isinstance(value, np.ndarray):
+            value *= x
+            value += term
+        else:
+            value = value * x + term
+    return value
+
+
+def growth_radius(series: Array) -> Array:
+    """The x below which no term exceeds 1: a cautious radius of convergence."""
+    with np.errstate(divide="ignore", over="ignore"):
+        radii = np.abs(series[..., 1:]) ** (-1 / np.arange(1, series.shape[-1]))
+    return np.asarray(np.min(radii, axis=-1, initial=np.inf))

@@ -1,0 +1,1 @@
+"""Hooks, what they return, and how the host finds them."""

@@ -1,0 +1,151 @@
+"""From a method spec to an equation of state."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hscore._eos.equation import EquationOfState
+from hscore._errors import (
+    BuildError,
+    HscoreError,
+    InputError,
+    PluginError,
+    UnsupportedError,
+    describe,
+    unknown_name,
+)
+from hscore._forms.base import Form
+from hscore._numerics.conventions import dimension
+from hscore._numerics.series import VirialSeries
+from hscore._plugins.data import BEST, landmark, virial_series
+from hscore._plugins.records import CoefficientSource, Method
+from hscore._plugins.registry import Plugin, registry
+
+
+@attrs.frozen
+class Spec:
+    """A method with a value for each of its parameters."""
+
+    plugin: Plugin
+    method: Method
+    values: Mapping[str, Any]
+
+    def text(self, *, defaults: bool = False) -> str:
+        """The spec as it is typed, with or without the values that are defaults."""
+        pairs = [
+            f"{p.name}={self.values[p.name]}"
+            for p in self.method.parameters
+            if self.values[p.name] != (None if defaults else p.default)
+        ]
+        return f"{self.method.name}:{','.join(pairs)}".removesuffix(":")
+
+    @property
+    def terms(self) -> int | None:
+        terms = self.method.terms
+        return terms(**self.values) if callable(terms) else terms
+
+    def check_dimension(self, d: int) -> None:
+        if self.method.dimensions is not None and d not in self.method.dimensions:
+            supported = ", ".join(map(str, self.method.dimensions))
+            raise UnsupportedError(f"{self.method.name} is for d = {supported}, not d = {d}")
+
+    def form(self, series: VirialSeries) -> Form:
+        form = self.method.build(series, **self.values)
+        if not isinstance(form, Form):
+            raise TypeError(f"it returned {form!r:.60}, not an hscore.Rational or hscore.Formula")
+        return form
+
+    @np.errstate(all="ignore")
+    def build(self, series: VirialSeries) -> EquationOfState:
+        """The equation of state, tried once so that a faulty builder is named here."""
+        self.check_dimension(series.d)
+        try:
+            given = series if self.terms is None else series.first(max(self.terms, 1))
+            form = self.form(given)
+            start = form.taylor(3, 2.0**-series.d)
+            if start.shape != (3,):
+                raise TypeError(f"its form has the shape {start.shape[:-1]} for one series")
+            eos = EquationOfState(
+                form,
+                given,
+                self.form,
+                spec=self.text(),
+                citation=self.method.citation,
+                close_packing=landmark(series.d, "close_packing") or 1.0,
+            )
+            probe = form.z(min(eos.domain_end, 2.0**-series.d) * np.array([[0.25], [0.5]]))
+            if probe.shape != (2, 1):
+                raise TypeError(f"its Z has the shape {probe.shape} for η of shape (2, 1)")
+            if not (np.isfinite(start).all() and np.isfinite(probe).all()):
+                raise BuildError(f"plugin {self.plugin} gave a Z that is NaN or infinite near η = 0")
+        except HscoreError as error:
+            error.args = (f"{self.text()} at d = {series.d}: {error}",)
+            raise
+        except Exception as error:
+            raise PluginError(
+                f"{self.text()} of plugin {self.plugin} failed at d = {series.d}: {describe(error)}"
+            ) from error
+        return eos
+
+
+def parse_spec(text: str, overrides: Mapping[str, Any] | None = None) -> Spec:
+    """Resolve "name" or "name:key=value,key=value"."""
+    if not isinstance(text, str):
+        raise InputError(f"a method is given as text such as 'name:key=value', not {text!r}")
+    name, _, options = text.partition(":")
+    plugin, method = registry().find(Method, name.strip())
+    given = dict(overrides or {})
+    for option in filter(str.strip, options.split(",")):
+        key, equals, value = (part.strip() for part in option.partition("="))
+        if not equals:
+            raise InputError(f"{option!r} in {text!r} must be written as key=value")
+        if key in given:
+            raise InputError(f"{key} is given twice for {method.name}")
+        given[key] = value
+    known = {parameter.name: parameter for parameter in method.parameters}
+    for key in given.keys() - known.keys():
+        raise unknown_name(f"parameter of {method.name}", key, known)
+    values = {key: p.parse(given[key]) if key in given else p.default for key, p in known.items()}
+    return Spec(plugin, method, values)
+
+
+@functools.cache
+def ideal_gas(d: int) -> VirialSeries:
+    """All that a fixed formula is given."""
+    return VirialSeries(d, [1], source="exact")
+
+
+def build(
+    spec: str,
+    /,
+    d: int | None = None,
+    *,
+    source: str | None = None,
+    series: VirialSeries | None = None,
+    **parameters: Any,
+) -> EquationOfState:
+    """The equation of state of a method, such as "name" or "name:key=value".
+
+    Give the dimension `d`, with a named `source` if not "best", or give your own `series`.
+    """
+    parsed = parse_spec(spec, parameters)
+    if series is not None:
+        if not isinstance(series, VirialSeries):
+            raise InputError(f"series must be an hscore.VirialSeries, not {series!r:.60}")
+        if source is not None:
+            raise InputError("give either series or source, not both")
+        if d is not None and dimension(d) != series.d:
+            raise InputError(f"d = {d} was asked for, but the series has d = {series.d}")
+        return parsed.build(series)
+    if d is None:
+        raise InputError(f"give the dimension, as in build({spec!r}, d=3), or a series")
+    d = dimension(d)
+    parsed.check_dimension(d)
+    if parsed.method.terms == 0:
+        if source not in (None, BEST):
+            registry().find(CoefficientSource, source, also=(BEST,))
+        return parsed.build(ideal_gas(d))
+    return parsed.build(virial_series(d, BEST if source is None else source))

@@ -1,0 +1,100 @@
+"""Coefficients, simulations and landmarks, gathered from the plugins."""
+
+import math
+import warnings
+from collections.abc import Iterable
+
+import attrs
+
+from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
+from hscore._numerics.conventions import dimension
+from hscore._numerics.series import VirialSeries
+from hscore._plugins.records import CoefficientSource, Landmark, Simulation
+from hscore._plugins.registry import Plugin, installed, registry
+
+BEST = "best"
+Entries = dict[int, tuple[float, float, str]]
+
+
+def _entries(plugin: Plugin, source: CoefficientSource, d: int) -> Entries:
+    """n: (B_n/B_2^(n-1), its error, the source's name)."""
+    if d not in source.dimensions:
+        return {}
+    try:
+        table = source.coefficients(d)
+        entries = {int(n): (float(v), float(e), source.name) for n, (v, e) in table.items()}
+        for n, (value, error, _) in entries.items():
+            if n < 1 or not math.isfinite(value) or error < 0:
+                raise PluginError(f"n = {n} has the value {value} ± {error}")
+    except Exception as error:
+        raise PluginError(
+            f"source {source.name!r} of plugin {plugin} failed at d = {d}: {describe(error)}"
+        ) from error
+    return entries
+
+
+def best_entries(d: int) -> Entries:
+    """For each order, the exact value or else the published one with the smallest error."""
+    best: Entries = {1: (1.0, 0.0, "exact"), 2: (1.0, 0.0, "exact")}
+    for plugin, source in registry().offers(CoefficientSource):
+        try:
+            entries = _entries(plugin, source, d) if source.in_best else {}
+        except PluginError as error:
+            warnings.warn(str(error), HscoreWarning, stacklevel=2)
+            continue
+        for n, entry in entries.items():
+            if n not in best or entry[1] < best[n][1] or math.isnan(best[n][1]):
+                best[n] = entry
+    return best
+
+
+def virial_series(d: int, source: str = BEST) -> VirialSeries:
+    """The coefficients of dimension d from a named source, or the best known of each order.
+
+    A named source supplies its own orders; "best" fills the gaps below its highest.
+    """
+    d = dimension(d)
+    entries = best_entries(d)
+    count = next(n for n in range(1, len(entries) + 2) if n + 1 not in entries)
+    if source != BEST:
+        plugin, named = registry().find(CoefficientSource, source, also=(BEST,))
+        if own := _entries(plugin, named, d):
+            entries, count = entries | own, max(own)
+        elif count == 2 or any(error for _, error, _ in entries.values()):
+            raise UnsupportedError(
+                f"source {source!r} has d = {', '.join(map(str, named.dimensions))}, not d = {d}"
+            )
+    elif count == 2:
+        raise UnsupportedError(
+            f"no installed source has coefficients for d = {d}; "
+            "bring your own with --coefficients FILE or hscore.VirialSeries"
+        )
+    if gaps := [n for n in range(1, count + 1) if n not in entries]:
+        raise UnsupportedError(f"source {source!r} skips n = {gaps[0]} at d = {d}, as do the rest")
+    values, errors, origins = zip(*(entries[n] for n in range(1, count + 1)), strict=True)
+    return VirialSeries(d, values, errors, convention="reduced", source=source, origins=origins)
+
+
+def landmark(d: int, name: str) -> float | None:
+    """The packing fraction of "freezing", "melting", "random_close_packing" or "close_packing"."""
+    return next((m.eta for m in installed(Landmark) if (m.d, m.name) == (d, name)), None)
+
+
+def fluid_range(d: int) -> float:
+    """The top of the default range of η: freezing, or else a convention that tracks it."""
+    return landmark(d, "freezing") or (0.9 if d == 1 else (d + 1) / 2**d)
+
+
+def with_branches(sets: Iterable[Simulation], d: int) -> list[Simulation]:
+    """The sets of dimension d, each with `stable` filled in."""
+    freezing = landmark(d, "freezing") or math.inf
+    return [
+        attrs.evolve(one, stable=(one.eta <= freezing).tolist()) if one.stable is None else one
+        for one in sets
+        if one.d == d
+    ]
+
+
+def simulations(d: int) -> list[Simulation]:
+    """The installed simulation results of dimension d."""
+    return with_branches(installed(Simulation), dimension(d))

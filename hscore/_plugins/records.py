@@ -1,0 +1,206 @@
+"""What the hooks return."""
+
+import math
+import numbers
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hscore._eos.equation import EquationOfState
+from hscore._errors import InputError, unknown_name, whole_number
+from hscore._forms.base import Form
+from hscore._numerics.conventions import dimension
+from hscore._numerics.series import VirialSeries
+from hscore._numerics.types import Array
+
+
+def _name(record: object, _: object, name: object) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"[^:\s]([^:\n]*[^:\s])?", name):
+        kind = type(record).__name__
+        raise InputError(f"a {kind}'s name must be one line of text with no colon, not {name!r}")
+
+
+@attrs.frozen
+class Parameter:
+    """An option of a method. `kind` (int, float or str) is that of the default unless given."""
+
+    name: str
+    default: Any
+    kind: type = attrs.field(kw_only=True)
+    minimum: float = attrs.field(default=-1000, kw_only=True)
+    maximum: float = attrs.field(default=1000, kw_only=True)
+    choices: Sequence[Any] = attrs.field(default=(), kw_only=True)
+    help: str = attrs.field(default="", kw_only=True)
+
+    @kind.default
+    def _kind_of_default(self) -> type:
+        return float if self.default is None else type(self.default)
+
+    def parse(self, value: Any) -> Any:
+        """The checked value, from text such as "3", "0.64" or "1/8", or from Python."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is not str:
+            value = self._number(value)
+        if self.choices and value not in self.choices:
+            raise unknown_name(self.name, value, map(str, self.choices))
+        return value
+
+    def _number(self, given: Any) -> float:
+        value = given
+        if isinstance(given, str):
+            top, slash, bottom = given.partition("/")
+            try:
+                value = float(top) / (float(bottom) if slash else 1)
+            except (ValueError, ZeroDivisionError):
+                raise InputError(f"{self.name} must be a number, not {given!r}") from None
+            value = int(value) if value.is_integer() and abs(value) < 1e15 else value
+        if self.kind is int:
+            return whole_number(self.name, value, int(self.minimum), int(self.maximum))
+        if isinstance(value, numbers.Real) and self.minimum <= float(value) <= self.maximum:
+            return float(value)
+        raise InputError(
+            f"{self.name} must be from {self.minimum:g} to the limit of {self.maximum:g}, "
+            f"not {given!r}"
+        )
+
+
+@attrs.frozen
+class Method:
+    """A way to an equation of state: `build(series, **parameters)` returns its form.
+
+    The host cuts the series to `terms` coefficients, b_1 included, and scores the method on the
+    rest. `terms` is a number, a function of the parameters, 0 for a fixed formula, or None for
+    all that are known. `dimensions` is None for any. `recommended` marks a general-purpose
+    estimate, to be preferred where no simulation can judge.
+    """
+
+    name: str = attrs.field(validator=_name)
+    build: Callable[..., Form] = attrs.field(validator=attrs.validators.is_callable())
+    summary: str = attrs.field(default="", kw_only=True)
+    citation: str = attrs.field(default="", kw_only=True)
+    parameters: Sequence[Parameter] = attrs.field(default=(), kw_only=True)
+    dimensions: Collection[int] | None = attrs.field(default=None, kw_only=True)
+    terms: int | Callable[..., int | None] | None = attrs.field(default=None, kw_only=True)
+    recommended: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
+class CoefficientSource:
+    """A named set of coefficients: `coefficients(d)` maps n to (B_n/B_2^(n-1), its error).
+
+    An error of 0 means exact, and NaN unknown. Only sources with `in_best` feed "best".
+    """
+
+    name: str = attrs.field(validator=_name)
+    coefficients: Callable[[int], Mapping[int, tuple[float, float]]]
+    dimensions: Collection[int] = attrs.field(kw_only=True)
+    citation: str = attrs.field(default="", kw_only=True)
+    summary: str = attrs.field(default="", kw_only=True)
+    in_best: bool = attrs.field(default=False, kw_only=True)
+
+
+def _column(values: Any) -> Array:
+    array = np.array(values, dtype=float, ndmin=1)
+    array.flags.writeable = False
+    return array
+
+
+@attrs.frozen(eq=False)
+class Simulation:
+    """Simulated Z at packing fractions `eta`. Unknown errors are NaN.
+
+    `stable` marks the points on the stable fluid branch; by default those up to freezing.
+    """
+
+    name: str
+    d: int = attrs.field(converter=dimension)
+    eta: Array = attrs.field(converter=_column)
+    Z: Array = attrs.field(converter=_column)
+    Z_std: Array = attrs.field(converter=_column)
+    stable: Sequence[bool] | None = attrs.field(default=None, kw_only=True)
+    citation: str = attrs.field(default="", kw_only=True)
+    notes: Sequence[str] = attrs.field(default=(), kw_only=True)
+
+    @Z_std.default
+    def _unknown(self) -> Array:
+        return math.nan * self.Z
+
+    def __attrs_post_init__(self) -> None:
+        columns = (self.eta, self.Z, self.Z_std, self.Z if self.stable is None else self.stable)
+        if any(np.shape(column) != (self.eta.size,) for column in columns):
+            raise InputError(f"{self.name}: eta, Z, Z_std and stable must be rows of one length")
+        if not np.isfinite(self.eta + self.Z).all() or np.any(self.Z_std < 0):
+            raise InputError(f"{self.name}: eta and Z must be finite, and Z_std not negative")
+
+
+@attrs.frozen
+class Landmark:
+    """A named packing fraction, such as "freezing" or "close_packing"."""
+
+    name: str
+    d: int = attrs.field(converter=dimension)
+    eta: float = attrs.field(validator=[attrs.validators.gt(0), attrs.validators.le(1)])
+    citation: str = ""
+
+
+@attrs.frozen(eq=False)
+class Case:
+    """What a diagnostic judges: `eos`, against everything known in its dimension.
+
+    `eta` is the comparison's grid, and `rebuild(series)` the same method on other coefficients.
+    """
+
+    eos: EquationOfState
+    known: VirialSeries
+    simulations: Sequence[Simulation]
+    eta: Array
+    rebuild: Callable[[VirialSeries], EquationOfState]
+    samples: int
+    seed: int
+
+
+@attrs.frozen
+class Diagnostic:
+    """A judgement: `run(case)` returns an xarray Dataset, or a mapping that makes one."""
+
+    name: str = attrs.field(validator=_name)
+    run: Callable[[Case], Any]
+    summary: str = attrs.field(default="", kw_only=True)
+    citation: str = attrs.field(default="", kw_only=True)
+
+
+@attrs.frozen(eq=False)
+class Curve:
+    """One line of a paper's figure, or its points if `markers` is true."""
+
+    label: str
+    x: Any
+    y: Any
+    markers: bool = False
+
+
+@attrs.frozen
+class Figure:
+    """A paper's figure, redrawn."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    note: str = ""
+    y_range: tuple[float, float] | None = None
+
+
+@attrs.frozen
+class Reproduction:
+    """A paper's numbers: `compute()` yields (item, value) for each row of the CSV `printed`."""
+
+    name: str = attrs.field(validator=_name)
+    printed: Any
+    compute: Callable[[], Iterable[tuple[str, Any]]]
+    figures: Callable[[], Iterable[Figure]] = attrs.field(default=tuple, kw_only=True)
+    citation: str = attrs.field(default="", kw_only=True)

@@ -1,0 +1,122 @@
+"""The solution of d ln z/d ln x = r(z)/q(z), where r = q + z p.
+
+By partial fractions ln x = ln z + Σ c_i ln(1 - z/z_i), over the zeros z_i of r: Eq. (2.5).
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+import hscore
+from hscore.numerics import Array, derivative, multiply, pad, polyval, roots, solve_increasing
+from hscore_alexanian.sheets import principal_singularities
+
+
+def _first_positive(points: Array) -> Array:
+    on_axis = (points.imag == 0) & (points.real > 0)
+    return np.asarray(np.min(points.real, axis=0, where=on_axis, initial=np.inf))
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Solution(hscore.Form):
+    p: Array
+    q: Array
+    b2: float
+
+    @cached_property
+    def _r(self) -> Array:
+        count = max(self.p.shape[-1] + 1, self.q.shape[-1])
+        return pad(self.q, count) + multiply([0, 1], self.p, count)
+
+    @cached_property
+    def _fractions(self) -> tuple[Array, Array]:
+        """z_i and c_i, with i along the first axis."""
+        zeros = roots(self._r).T
+        return zeros, polyval(self.q, zeros) / (zeros * polyval(derivative(self._r), zeros))
+
+    @cached_property
+    def _excess_degree(self) -> int:
+        return int(self._r.shape[-1] - self.q.shape[-1])
+
+    def _x(self, w: Array) -> Array:
+        """x at z = w/(1 - w), a variable in which the pole is the regular point w = 1."""
+        total = 0 * w
+        for zero, weight in zip(*self._fractions, strict=True):
+            real = 1 - w - w * (1 / zero).real
+            if np.any(zero.imag):
+                imaginary = -w * (1 / zero).imag
+                total = total - weight.imag * np.arctan2(imaginary, real)
+                total += weight.real / 2 * np.log(real * real + imaginary * imaginary)
+            else:
+                total = total + weight.real * np.log(abs(real))
+        if not self._excess_degree:  # otherwise Σ c_i = -1
+            total -= (1 + self._fractions[1].real.sum(axis=0)) * np.log1p(-w)
+        return np.asarray(w * np.exp(total))
+
+    @cached_property
+    def _branch(self) -> tuple[Array, Array]:
+        """The w and x at which the real branch ends: at a zero of r the pressure levels off."""
+        level, turn = _first_positive(self._fractions[0]), _first_positive(roots(self.q).T)
+        w = 1 / (1 + 1 / np.minimum(level, turn))
+        return w, np.where(level < turn, np.inf, self._x(w))
+
+    def divergence(self) -> dict[str, Array]:
+        """Where P diverges, Eq. (2.9), and its amplitude there, Eq. (2.8); none if it does not."""
+        w, x = self._branch
+        if not self._excess_degree or not np.any(w == 1):
+            return {}
+        x, m = np.where(w == 1, x, np.nan), self._excess_degree
+        amplitude = (self.q[..., -1] / (m * self._r[..., -1])) ** (1 / m) / x
+        return {"B2_rho_c": x, "eta_c": x / self.b2, "R": amplitude}
+
+    def end(self, limit: float) -> Array:
+        return np.asarray(np.minimum(self._branch[1] / self.b2, limit))
+
+    def _pressure(self, eta: Array) -> Array:
+        """z, by Newton's method on x(w)."""
+        (w_end, x_end), x = self._branch, self.b2 * eta
+
+        def residual(w: Array) -> tuple[Array, Array]:
+            z, x_of_w = w / (1 - w), self._x(w)
+            return x_of_w - x, x_of_w * polyval(self.q, z) / (polyval(self._r, z) * w * (1 - w))
+
+        start = w_end * x / (w_end + x * (1 - w_end / x_end))
+        w = solve_increasing(residual, np.where(x > 0, start, np.nan), 0.0, w_end)
+        return np.asarray(w / (1 - w))
+
+    def z(self, eta: Array) -> Array:
+        return self._pressure(eta) / (self.b2 * eta)
+
+    def slope(self, eta: Array) -> Array:
+        z = self._pressure(eta)
+        return np.asarray(z * z * polyval(self.p, z) / (polyval(self.q, z) * self.b2 * eta * eta))
+
+    def taylor(self, count: int, scale: float) -> Array:
+        # q(z) x dz/dx = z r(z), order by order; powers[k, n] is the term x^n of z^(k+1).
+        r = np.moveaxis(self._r, -1, 0)
+        q = np.moveaxis(pad(self.q, len(r)) / np.arange(1, len(r) + 1), -1, 0)
+        powers = np.zeros((len(r), count + 1, *r.shape[1:]))
+        powers[0, 1] = self.b2 * scale
+        for n in range(2, count + 1):
+            powers[1:, n] = np.einsum("j...,kj...->k...", powers[0, 1:n], powers[:-1, n - 1 : 0 : -1])
+            powers[0, n] = ((r - n * q)[1:] * powers[1:, n]).sum(axis=0) / (n - 1)
+        return np.moveaxis(powers[0, 1:], 0, -1) / (self.b2 * scale)
+
+    def singular_points(self) -> Sequence[hscore.Singularity]:
+        return self._singularities
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _singularities(self) -> list[hscore.Singularity]:
+        m, lead = self._excess_degree, self.q[..., -1] / self._r[..., -1]
+        turns, infinities = principal_singularities(*self._fractions, roots(self.q).T, m, lead)
+        kind = "pole" if m == 1 else "branch point"
+        return [
+            *(hscore.Singularity(x / self.b2, "branch point", exponent=0.5) for x in turns),
+            *(
+                hscore.Singularity(x / self.b2, kind, lead / x if m == 1 else np.nan, -1 / m)
+                for x in infinities
+            ),
+        ]
