@@ -123,7 +123,6 @@ class Simulation:
     Z_std: Array = attrs.field(converter=_column)
     stable: Sequence[bool] | None = attrs.field(default=None, kw_only=True)
     citation: str = attrs.field(default="", kw_only=True)
-    notes: Sequence[str] = attrs.field(default=(), kw_only=True)
 
     @Z_std.default
     def _unknown(self) -> Array:

@@ -1,0 +1,21 @@
+"""The built-in diagnostics."""
+
+import hscore
+from hscore_diagnostics import accuracy, structure
+
+
+@hscore.hookimpl
+def hscore_diagnostics() -> list[hscore.Diagnostic]:
+    functions = {
+        "coefficients": accuracy.coefficients,
+        "simulation": accuracy.simulation,
+        "back-test": accuracy.back_test,
+        "sensitivity": accuracy.sensitivity,
+        "singularities": structure.singularities,
+        "signs": structure.signs,
+        "soundness": structure.soundness,
+    }
+    return [
+        hscore.Diagnostic(name, run, summary=(run.__doc__ or "").partition("\n")[0])
+        for name, run in functions.items()
+    ]

@@ -1,0 +1,134 @@
+"""The variables of one method in one dimension, and their assembly into a Dataset."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from hscore._numerics.types import Array
+
+
+@attrs.frozen(eq=False)
+class Entry:
+    """One variable of one cell. A dimension without `labels` is padded at its end."""
+
+    data: Array
+    long_name: str
+    dims: tuple[str, ...] = ()
+    labels: Mapping[str, Sequence[Any]] = attrs.field(factory=dict)
+    units: str = "1"
+
+    @property
+    def is_text(self) -> bool:
+        return self.data.dtype.kind in "UO"
+
+
+Cell = dict[str, Entry]
+
+
+def entry(data: Any, long_name: str, *dims: str, **labels: Sequence[Any]) -> Entry:
+    return Entry(np.asarray(data), long_name, (*dims, *labels), labels)
+
+
+def entries_of(result: Any) -> Cell:
+    """What a diagnostic returned. Complex values become two variables, as netCDF needs."""
+    if not isinstance(result, Mapping):
+        raise TypeError(f"it returned {result!r:.60}, not an xarray Dataset or a mapping")
+    dataset = result if isinstance(result, xr.Dataset) else xr.Dataset(result)
+    cell = {}
+    for key in dataset.data_vars:
+        name, variable = str(key), dataset.variables[key]
+        dims, data = tuple(map(str, variable.dims)), variable.values
+        if not all(re.fullmatch(r"[^\W\d][\w.+-]*", word) for word in (name, *dims)):
+            raise ValueError(f"{name!r} over {dims} cannot be stored: use letters, digits and _")
+        if data.dtype.kind not in "biufcU" and not all(isinstance(x, str) for x in data.flat):
+            raise TypeError(f"{name} holds {data.dtype}, which is neither numbers nor text")
+        labels = {dim: dataset[dim].values.tolist() for dim in dims if dim in dataset.variables}
+        long_name = str(variable.attrs.get("long_name", name))
+        parts = [(name, data, long_name)]
+        if data.dtype.kind == "c":
+            parts = [
+                (f"{name}_real", data.real, f"{long_name}, real part"),
+                (f"{name}_imag", data.imag, f"{long_name}, imaginary part"),
+            ]
+        for part, values, meaning in parts:
+            cell[part] = Entry(values, meaning, dims, labels, str(variable.attrs.get("units", "1")))
+    return cell
+
+
+class Assembly:
+    """Collects cells whose extra dimensions differ in length or labels."""
+
+    def __init__(self, fixed: Mapping[str, Sequence[Any]], free: Sequence[str] = ()) -> None:
+        self._labels = {dim: {label: i for i, label in enumerate(v)} for dim, v in fixed.items()}
+        self._fixed = set(fixed)
+        self._sizes = dict.fromkeys(free, 0)
+        self._variables: dict[str, list[tuple[dict[str, Any], Entry]]] = {}
+        self._owners: dict[str, str] = {}
+
+    def _check(self, name: str, new: Entry, where: Mapping[str, Any], owner: str) -> None:
+        if self._owners.get(name, owner) != owner or name in {*self._labels, *self._sizes}:
+            raise ValueError(f"the name {name!r} is taken")
+        for _, old in self._variables.get(name, [])[:1]:
+            if (old.dims, old.is_text) != (new.dims, new.is_text):
+                raise ValueError(f"{name} has another shape or type than in other cells")
+        for dim, size in zip(new.dims, new.data.shape, strict=True):
+            if dim in where or dim in self._variables:
+                raise ValueError(f"{name} may not have a dimension called {dim!r}")
+            known = self._labels.get(dim, {})
+            if dim not in new.labels:
+                if dim in self._labels and size != len(known):
+                    raise ValueError(f"{name} has {size} values along {dim}, not {len(known)}")
+            elif dim in self._sizes or len({isinstance(x, str) for x in (*known, *new.labels[dim])}) > 1:
+                raise ValueError(f"{name} labels {dim} otherwise than the rest")
+            elif dim in self._fixed and not known.keys() >= set(new.labels[dim]):
+                raise ValueError(f"{name} has labels along {dim} that the comparison lacks")
+
+    def add(self, cell: Cell, owner: str = "", **where: Any) -> None:
+        """All of the cell's variables, or a ValueError and none of them."""
+        for name, new in cell.items():
+            self._check(name, new, where, owner)
+        for name, new in cell.items():
+            self._owners[name] = owner
+            self._variables.setdefault(name, []).append((where, new))
+            for dim, size in zip(new.dims, new.data.shape, strict=True):
+                for label in new.labels.get(dim, ()):
+                    known = self._labels.setdefault(dim, {})
+                    known.setdefault(label, len(known))
+                if dim in new.labels:
+                    self._labels.setdefault(dim, {})
+                elif dim not in self._labels:
+                    self._sizes[dim] = max(self._sizes.get(dim, 0), size)
+
+    def _positions(self, dim: str, labels: Sequence[Any] | None, size: int) -> Array:
+        found = range(size) if labels is None else [self._labels[dim][label] for label in labels]
+        return np.array(found, dtype=int)
+
+    def dataset(self, long_names: Mapping[str, str]) -> xr.Dataset:
+        sizes = self._sizes | {dim: len(labels) for dim, labels in self._labels.items()}
+        variables = {}
+        for name, parts in self._variables.items():
+            where, first = parts[0]
+            dims = (*where, *first.dims)
+            shape = [sizes[dim] for dim in dims]
+            data = np.full(shape, "", dtype=object) if first.is_text else np.full(shape, np.nan)
+            for where, part in parts:
+                outer = tuple(self._labels[dim][label] for dim, label in where.items())
+                inner = map(self._positions, part.dims, map(part.labels.get, part.dims), part.data.shape)
+                data[(*outer, *np.ix_(*inner))] = part.data if part.dims else part.data.item()
+            variables[name] = _variable(dims, data, first.long_name, first.units)
+        coords = {
+            dim: _variable((dim,), np.array(list(labels)), long_names.get(dim, dim))
+            for dim, labels in self._labels.items()
+        }
+        empty = [dim for dim, size in sizes.items() if not size]
+        return xr.Dataset(variables, coords).drop_dims(empty, errors="ignore")
+
+
+def _variable(dims: Sequence[str], data: Array, long_name: str, units: str = "1") -> xr.Variable:
+    if data.dtype.kind in "UO":
+        return xr.Variable(dims, data.astype(object), {"long_name": long_name})
+    return xr.Variable(dims, data, {"long_name": long_name, "units": units})

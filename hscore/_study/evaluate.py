@@ -1,0 +1,64 @@
+"""The table of `hscore eval`: every property at some states, with errors and remarks."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from hscore._eos.equation import EquationOfState
+from hscore._eos.sampling import check_work
+from hscore._eos.thermodynamics import PROPERTIES
+from hscore._errors import HscoreWarning
+from hscore._numerics.conventions import sphere_volume
+from hscore._numerics.types import Array
+from hscore._plugins.data import fluid_range, landmark
+
+
+def _remarks(eos: EquationOfState, eta: Array, failed: Array) -> list[str]:
+    freezing = landmark(eos.d, "freezing")
+    end = math.inf if eos.d == 1 else fluid_range(eos.d)
+    flags = {
+        "past freezing" if freezing else "past the usual range": eta > end,
+        "outside the method's range": (eta < eos.valid[0]) | (eta > eos.valid[1]),
+        "past the pressure's maximum": eta > eos.stable_end,
+    }
+    return [
+        "; ".join(
+            [text for text, flagged in flags.items() if flagged[i]]
+            + [f"{failed[i]:.1%} of samples fail"] * bool(failed[i] > 0)
+        )
+        if 0 <= eta[i] < eos.domain_end
+        else "outside the domain"
+        for i in range(len(eta))
+    ]
+
+
+def evaluate(
+    eos: EquationOfState, variable: str, values: Array, samples: int, seed: int
+) -> list[dict[str, Any]]:
+    """A row for each of `values`, which are of "eta", "density" or "pressure"."""
+    check_work(len(values) * len(PROPERTIES), samples if eos.series.std.any() else 1)
+    volume = sphere_volume(eos.d)
+
+    def spread(name: str, at: Array) -> Any:
+        return eos.uncertainty(name, at, samples=samples, seed=seed) if samples else math.nan * at
+
+    eta = values * volume if variable == "density" else values
+    if variable == "pressure":
+        eta = eos.packing_fraction(values)
+    columns = {"eta": eta, "density": values if variable == "density" else eta / volume}
+    if variable != "pressure":
+        eos.compressibility_factor(eta)  # warns once of points outside the domain
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HscoreWarning)
+        if variable == "pressure":
+            columns["eta_std"] = spread("packing_fraction", values)
+            columns["density_std"] = columns["eta_std"] / volume
+        for method, (name, _) in PROPERTIES.items():
+            columns[name], columns[f"{name}_std"] = getattr(eos, method)(eta), spread(method, eta)
+        failed = eos.failed_share(eta, samples=samples, seed=seed) if samples else math.nan * eta
+    table = np.column_stack([*columns.values(), failed]).tolist()
+    names = [*columns, "failed_share", "note"]
+    remarks = _remarks(eos, eta, failed)
+    return [dict(zip(names, [*row, note], strict=True)) for row, note in zip(table, remarks, strict=True)]

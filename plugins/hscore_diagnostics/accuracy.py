@@ -1,0 +1,106 @@
+"""How far a method is from what is known, and how easily it moves."""
+
+import numpy as np
+
+import hscore
+from hscore_diagnostics.variables import Variables, largest, rms, variable
+
+_ORDERS = 32
+_MOST_GIVEN = 10
+_SCORED = 3
+
+
+def coefficients(case: hscore.Case) -> Variables:
+    """Error on the known coefficients that the method did not use."""
+    known = case.known.reduced[:_ORDERS]
+    n = np.arange(1, len(known) + 1)
+    error = (case.eos.virial_coefficients(len(known), "reduced") - known) / abs(known)
+    unused = n > case.eos.uses
+    return {
+        "n": n,
+        "b_error": variable(np.where(unused, error, np.nan), "relative error of unused b_n", "n"),
+        "b_error_max": variable(largest(error[unused]), "largest relative error of unused b_n"),
+    }
+
+
+def simulation(case: hscore.Case) -> Variables:
+    """Deviation from simulation, on the stable and the metastable branch apart."""
+    if not case.simulations:
+        return {}
+    eta, z, z_std, stable = (
+        np.concatenate([getattr(one, name) for one in case.simulations])
+        for name in ("eta", "Z", "Z_std", "stable")
+    )
+    deviation, noise = case.eos.compressibility_factor(eta) / z - 1, z_std / z
+    result = {"sim_deviation": variable(deviation, "Z/Z_simulated - 1", "sim_point")}
+    for branch, chosen in (("stable", stable), ("metastable", ~stable)):
+        part, sigmas = deviation[chosen], (deviation / noise)[chosen & (noise > 0)]
+        # A geometric mean, floored at the noise: the points next to freezing do not decide alone.
+        floored = np.hypot(part, np.fmax(noise[chosen], 1e-15))
+        typical = np.exp(np.log(floored).mean()) if len(part) else np.nan
+        for name, value, meaning in (
+            ("max", largest(part), "largest relative deviation"),
+            ("rms", rms(part), "RMS relative deviation"),
+            ("typical", typical, "geometric mean of the relative deviation"),
+            ("max_sigma", largest(sigmas), "largest deviation in standard errors"),
+            ("rms_sigma", rms(sigmas), "RMS deviation in standard errors"),
+        ):
+            result[f"{branch}_{name}"] = variable(value, f"{meaning} from simulation, {branch} branch")
+    return result
+
+
+def back_test(case: hscore.Case) -> Variables:
+    """Hide the top orders, predict them, and score the error and the error bars."""
+    known, eos = case.known.first(min(len(case.known), _ORDERS)), case.eos
+    given = min(_MOST_GIVEN, len(known) - _SCORED)
+    if given < 2:
+        return {}
+    if eos.uses > given:
+        try:
+            eos = case.rebuild(known.first(given))
+        except (hscore.InputError, hscore.BuildError):  # it needs the hidden orders
+            return {}
+    if eos.uses > given:  # it was tuned on them
+        return {}
+    truth = known.reduced[given:]
+    noise = np.nan_to_num(hscore.numerics.convert(known.std, known.d, "b", "reduced"))[given:]
+    miss = eos.virial_coefficients(len(known), "reduced")[given:] - truth
+    # An order known worse than 1 % counts for less.
+    weights = 1 / (1e-4 + (noise / truth)[:_SCORED] ** 2)
+    score = rms((miss / truth)[:_SCORED], weights) if truth[:_SCORED].all() else np.nan
+    coverage = np.nan
+    if case.samples:
+        options = {"samples": case.samples, "seed": case.seed}
+        bars = eos.uncertainty("virial_coefficients", len(known), convention="reduced", **options)
+        inside = abs(miss) <= 2 * np.hypot(bars[given:], noise) + 1e-12 * abs(truth)
+        coverage = np.nan if np.isnan(bars).any() else inside.mean()
+    return {
+        "backtest_given": variable(given, "orders left visible in the back-test"),
+        "backtest_uses": variable(eos.uses, "orders that the method used in the back-test"),
+        "backtest_error": variable(score, "RMS relative error of the first three hidden b_n"),
+        "backtest_coverage": variable(coverage, "share of the hidden b_n within two sigma"),
+    }
+
+
+def sensitivity(case: hscore.Case) -> Variables:
+    """What a 1 % change in the last coefficient used does to Z and to the next coefficients."""
+    eos, series = case.eos, case.eos.series
+    last = min(len(series), eos.uses, int(eos.parameters.get("terms", len(series))))
+    if last < 3 or last > _ORDERS:
+        return {}
+    b = series.b.copy()
+    b[last - 1] *= 1.01
+    try:
+        moved = case.rebuild(hscore.VirialSeries(series.d, b, series.std))
+    except hscore.BuildError:
+        return {}
+    z = moved.compressibility_factor(case.eta) / eos.compressibility_factor(case.eta) - 1
+    old, new = (one.virial_coefficients(last + _SCORED, "reduced")[last:] for one in (eos, moved))
+    return {
+        "sensitivity_order": variable(last, "order of the coefficient raised by 1 %"),
+        "sensitivity_Z": variable(largest(z), "largest relative change of Z for that 1 %"),
+        "sensitivity_b": variable(
+            largest((new - old)[old != 0] / old[old != 0]),
+            "largest relative change of the next three b_n for that 1 %",
+        ),
+    }

@@ -1,0 +1,59 @@
+"""An equation of state made of one or more approximants."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+import hscore
+from hscore.numerics import Array
+from hscore_differential.ensemble import LEAP, Members, is_defective
+from hscore_differential.solutions import Solutions
+
+
+def commonest(radii: Array) -> Array:
+    """The quarter of the members whose radii cluster most: artefacts scatter, the truth repeats."""
+    logs = np.log(np.minimum(radii, 1e3))
+    distances = abs(logs[:, None] - logs)
+    count = len(radii) // 4 + 1
+    return np.argsort(distances[np.argmin(np.sort(distances)[:, count - 1])], kind="stable")[:count]
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Mean(hscore.Form):
+    """The mean of some solutions. The scatter of the `pool` is its own error."""
+
+    solutions: Solutions
+    pool: Members | None = None
+
+    def z(self, eta: Array) -> Array:
+        return self.solutions.z(eta).mean(axis=-1, keepdims=True)
+
+    def slope(self, eta: Array) -> Array:
+        return self.solutions.slope(eta).mean(axis=-1, keepdims=True)
+
+    def taylor(self, count: int, scale: float) -> Array:
+        return np.asarray(self.solutions.taylor(count, scale).mean(axis=0))
+
+    def end(self, limit: float) -> Array:
+        return np.asarray(self.solutions.end(limit).min())
+
+    def singular_points(self) -> Sequence[hscore.Singularity]:
+        """Those of the member with the commonest radius: the estimate of the true ones."""
+        return self.solutions.singularities_of(commonest(self.solutions.radius)[0])
+
+    @property
+    def own_error(self) -> bool:
+        return self.pool is not None
+
+    def replicas(self, count: int, rng: np.random.Generator) -> Solutions:
+        """Every member again, on coefficients drawn within their errors; defective draws go."""
+        assert self.pool is not None
+        pool, (members, _, normals) = self.pool, self.pool.roots.shape
+        each = count // members + 1 if pool.roots.any() else 1
+        noise = pool.roots @ rng.standard_normal((members, normals, each))
+        drawn = pool.fit(pool.inputs[:, None] + noise.swapaxes(1, 2))
+        drawn = drawn.pick(~is_defective(drawn, pool.d), rough=True)
+        top = np.array([[hscore.fluid_range(pool.d)]])
+        leap = np.nan_to_num(abs(drawn.z(top) - self.z(top))[0], nan=np.inf)
+        return drawn.pick(leap <= LEAP * np.median(leap), rough=True)
