@@ -178,7 +178,9 @@ class EquationOfState:
     def notes(self) -> tuple[str, ...]:
         """What a user should know before quoting a number."""
         notes = list(self.form.notes)
-        if len(self.series) > 1 and not math.isclose(self.series[2], 2.0 ** (self.d - 1), rel_tol=1e-3):
+        if len(self.series) > 1 and not math.isclose(
+            self.series[2], 2.0 ** (self.d - 1), rel_tol=1e-3
+        ):
             notes.append(f"b_2 is {self.series[2]:g}, not 2^(d-1): is the convention right?")
         notes += [
             f"pole-zero pair at η = {point.location if point.location.imag else point.location.real:.4g}"

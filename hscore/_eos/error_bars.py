@@ -46,7 +46,9 @@ class ErrorBars:
         return self._reduce(spread, name, points)
 
     def failed_share(self, eta: Array) -> Array:
-        return self._reduce(lambda z: np.mean(~np.isfinite(z), axis=-1), "compressibility_factor", eta)
+        return self._reduce(
+            lambda z: np.mean(~np.isfinite(z), axis=-1), "compressibility_factor", eta
+        )
 
     def of_coefficients(self, count: int, convention: str) -> Array:
         check_work(count * count // 8, self._count)

@@ -47,7 +47,9 @@ def nearest_singularity(form: Form) -> Array:
 def radius_of_convergence(form: Form, d: int) -> Array:
     """From the singularities, or else from the growth of the coefficients (to about 1 %)."""
     if form.singular_points() is not None:
-        return np.asarray(np.nan_to_num(np.abs(nearest_singularity(form)), nan=np.inf, posinf=np.inf))
+        return np.asarray(
+            np.nan_to_num(np.abs(nearest_singularity(form)), nan=np.inf, posinf=np.inf)
+        )
     # Fit ln|b_n| = a + γ ln n - n ln R to the largest coefficient of each block of orders.
     logs = log_coefficients(form, d, 256)[1]
     blocks = np.arange(64, 256).reshape(8, -1)

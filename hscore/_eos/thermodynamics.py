@@ -117,7 +117,7 @@ class Thermodynamics:
     @cached_property
     def branch_end(self) -> Array:
         """The last η up to which the pressure rises from η = 0."""
-        steps = np.linspace(0, 1, 8 if self.sampled else 32, endpoint=False)[:, None]
+        steps = np.linspace(0, 1, 8 if self.sampled else 4 + 512 // len(self._grid), endpoint=False)[:, None]
         fractions = np.sort((self._grid[:-1] + steps * np.diff(self._grid)).ravel())
         grid = np.append(fractions, 1 - 1e-15)[:, None] * self.end
         falling = self._stiffness(grid) <= 0

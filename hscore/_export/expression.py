@@ -41,4 +41,8 @@ def shared(root: Node | float) -> list[Node]:
                 yield node
 
     nodes = list(walk(root))
-    return [node for node in nodes if uses[id(node)] > 1 and not node.name.startswith(("less", "greater"))]
+    return [
+        node
+        for node in nodes
+        if uses[id(node)] > 1 and not node.name.startswith(("less", "greater"))
+    ]

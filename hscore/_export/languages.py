@@ -25,7 +25,9 @@ def _comment(eos: EquationOfState, marker: str) -> str:
     plain = ("".join(c if c.isprintable() else " " for c in text) for text in paragraphs)
     lines = [line for text in plain for line in textwrap.wrap(text, 90, break_on_hyphens=False)]
     if marker == "/*":
-        safe = (line.replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?") for line in lines)
+        safe = (
+            line.replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?") for line in lines
+        )
         return "".join(f"/* {line} */\n" for line in safe)
     return "".join(f"{marker} {line}\n" for line in lines)
 

@@ -54,12 +54,16 @@ def _long_cells(table: Table, default: int | None) -> Iterator[_Cell]:
             f"{table.name}: cannot tell which columns hold n and the value; say so with --columns, "
             "by position (n,value,error) or as n=1,value=3"
         )
-    log.info("%s: n from %s, the value from %s", table.name, *map(table.label, (order[1], value[1])))
+    log.info(
+        "%s: n from %s, the value from %s", table.name, *map(table.label, (order[1], value[1]))
+    )
     for row in table.rows:
         yield table.dimension(row, default), table.whole(row, order[1], MAX_TERMS), row, value[1]
 
 
-def _series(d: int, given: Mapping[int, tuple[float, float]], convention: str, name: str) -> VirialSeries:
+def _series(
+    d: int, given: Mapping[int, tuple[float, float]], convention: str, name: str
+) -> VirialSeries:
     known = {n: (value, 0.0, "exact") for n, value in exact_low_orders(d).items()} | best_entries(d)
     entries = dict(known)
     for n, pair in given.items():
@@ -100,7 +104,9 @@ def read_all_coefficients(
     if convention is None:
         convention, evidence = recognise(found, table.name, heading, table.title)
     series = {d: _series(d, given, convention, table.name) for d, given in found.items()}
-    log.info("%s: convention %s, %s, from %s", table.name, convention, CONVENTIONS[convention], evidence)
+    log.info(
+        "%s: convention %s, %s, from %s", table.name, convention, CONVENTIONS[convention], evidence
+    )
     return series
 
 

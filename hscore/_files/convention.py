@@ -45,10 +45,16 @@ def recognise(table: Coefficients, name: str, heading: str, title: str) -> tuple
         stated = "b" if letter[1] == "b" else "sigma"
     stated = stated or _stated(title)
     if stated not in possible:
-        raise InputError(f"{name}: neither its header nor B_2 or B_3 shows the convention; {_SETTLE}")
+        raise InputError(
+            f"{name}: neither its header nor B_2 or B_3 shows the convention; {_SETTLE}"
+        )
     for d, row in table.items():
         n, known = min(set(row) - {1}, default=1), best_entries(d)
-        if n in known and (fits := _fitting(row[n][0], d, n, known[n][0], 0.1)) and stated not in fits:
+        if (
+            n in known
+            and (fits := _fitting(row[n][0], d, n, known[n][0], 0.1))
+            and stated not in fits
+        ):
             raise InputError(
                 f"{name}: its header suggests {CONVENTIONS[stated]}, but its n = {n} at d = {d} "
                 f"looks like {CONVENTIONS[min(fits)]}; {_SETTLE}"

@@ -50,7 +50,9 @@ def is_wide_header(cells: list[str]) -> bool:
 
 def is_row(line: str, cells: list[str]) -> bool:
     numbers = sum(parse(cell) is not None for cell in cells)
-    return numbers >= 2 and not (COMMENT.match(line) or SETTING.search(line) or is_wide_header(cells))
+    return numbers >= 2 and not (
+        COMMENT.match(line) or SETTING.search(line) or is_wide_header(cells)
+    )
 
 
 def find_header(

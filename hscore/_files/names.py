@@ -39,7 +39,9 @@ def role_of(heading: str) -> str | None:
         if re.fullmatch(_ERROR, name):
             return "error"
         for role, pattern in _ROLES.items():
-            if re.fullmatch(rf"(?:{_ERROR}|d)(?:of|in)?(?:{pattern})|(?:{pattern})(?:{_ERROR})", name):
+            if re.fullmatch(
+                rf"(?:{_ERROR}|d)(?:of|in)?(?:{pattern})|(?:{pattern})(?:{_ERROR})", name
+            ):
                 return f"error:{role}"
     return None
 

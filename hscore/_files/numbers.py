@@ -3,14 +3,18 @@
 import math
 import re
 
-_CHARACTERS = str.maketrans("−–‐‑⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\xa0\u2009\u202f（）．，；", "----0123456789-+   ().,;")
+_CHARACTERS = str.maketrans(
+    "−–‐‑⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\xa0\u2009\u202f（）．，；", "----0123456789-+   ().,;"
+)
 _DECIMAL = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _POWER = r"(?:[eEdD]([+-]?\d{1,4}))?"
 _NUMBER = re.compile(
     rf"([+-]?{_DECIMAL})(?:\(({_DECIMAL})\))?{_POWER}(?:±({_DECIMAL}){_POWER})?", re.ASCII
 )
 _SCALED_PAIR = re.compile(rf"\(([+-]?{_DECIMAL})±({_DECIMAL})\)([eEdD][+-]?\d+)")
-_TIMES_TEN = re.compile(r"(?<=[\d)]) ?(?:[xX×*·]|\\times|\\cdot) ?10(?:\^|\*\*)(?:\{([+-]?\d+)\}|\(([+-]?\d+)\)|([+-]?\d+))")
+_TIMES_TEN = re.compile(
+    r"(?<=[\d)]) ?(?:[xX×*·]|\\times|\\cdot) ?10(?:\^|\*\*)(?:\{([+-]?\d+)\}|\(([+-]?\d+)\)|([+-]?\d+))"
+)
 MISSING = {"", "-", "--", "---", "—", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
 
 

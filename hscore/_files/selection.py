@@ -13,7 +13,9 @@ def select(found: Mapping[int, T], name: str, wanted: Collection[int] | None) ->
     """The wanted dimensions; None wants all."""
     kept = {d: value for d, value in found.items() if wanted is None or d in wanted}
     if not kept:
-        raise InputError(f"{name} holds d = {_listed(found)}, but -d asks for {_listed(wanted or ())}")
+        raise InputError(
+            f"{name} holds d = {_listed(found)}, but -d asks for {_listed(wanted or ())}"
+        )
     if len(kept) < len(found):
         log.info("%s: left out the rows of d = %s", name, _listed(found.keys() - kept.keys()))
     return kept

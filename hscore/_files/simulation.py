@@ -15,7 +15,10 @@ from hscore._plugins.records import Simulation
 
 _ROLES = ("eta", "density", "Z", "pressure", "error", "d")
 # The units that each quantity silently assumes to be 1.
-_UNITS = {"density": ("sigma", "diameter"), "pressure": ("sigma", "diameter", "kt", "kbt", "t", "temperature", "beta")}
+_UNITS = {
+    "density": ("sigma", "diameter"),
+    "pressure": ("sigma", "diameter", "kt", "kbt", "t", "temperature", "beta"),
+}
 
 
 def _column(table: Table, first: str, second: str) -> tuple[str, int]:
@@ -35,7 +38,10 @@ def _check_units(table: Table, row: Row, role: str, column: int, d: int) -> None
         raise InputError(f"{table.name}: {table.label(column)} is for d = {power[1]}, not d = {d}")
     if role in table.assigned or "sigma" in heading:
         return
-    stated = {**row.settings, **{plain(name): row[i] for i, name in enumerate(table.header) if not table.roles[i]}}
+    stated = {
+        **row.settings,
+        **{plain(name): row[i] for i, name in enumerate(table.header) if not table.roles[i]},
+    }
     for unit in _UNITS.get(role, ()):
         if (value := parse(stated.get(unit, ""))) and value[0] != 1:
             raise InputError(

@@ -38,7 +38,9 @@ def _assignments(columns: Columns) -> dict[str, str]:
     if not isinstance(columns, str):
         return {role: str(column) for role, column in (columns or {}).items()}
     parts = (part.partition("=") for part in columns.split(","))
-    pairs = [(role.strip(), column.strip() or str(i)) for i, (role, _, column) in enumerate(parts, 1)]
+    pairs = [
+        (role.strip(), column.strip() or str(i)) for i, (role, _, column) in enumerate(parts, 1)
+    ]
     pairs = [(role, column) for role, column in pairs if role not in ("", "-", "_")]
     if len(dict(pairs)) < len(pairs):
         raise InputError(f"--columns {columns} names one quantity twice")
@@ -117,7 +119,9 @@ class Table:
             role = spelt.get(given.lower()) or (role_of(given) or "").partition(":")[0]
             if role not in roles:
                 raise unknown_name("quantity in --columns", given, roles)
-            matches = [i for i, name in enumerate(self.header) if plain(name) == plain(normalise(column))]
+            matches = [
+                i for i, name in enumerate(self.header) if plain(name) == plain(normalise(column))
+            ]
             matches = [int(column) - 1] if column.isdecimal() else matches
             if len(matches) != 1 or not 0 <= matches[0] < len(self.roles):
                 raise InputError(
@@ -160,7 +164,11 @@ class Table:
         lone = self.roles.count("error") == 1 and not self.is_wide
         at = self.roles.index("error") if lone else 0
         before = self.roles[at - 1] if at else "n"
-        return at if lone and before in ("n", "d", "eta", "density") and at == len(self.roles) - 1 else None
+        return (
+            at
+            if lone and before in ("n", "d", "eta", "density") and at == len(self.roles) - 1
+            else None
+        )
 
     def bad(self, row: Row, column: int, expected: str) -> InputError:
         return InputError(

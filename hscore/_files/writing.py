@@ -12,25 +12,22 @@ from hscore._errors import FileError
 PathLike = str | os.PathLike[str]
 
 
-def make_folder(folder: Path) -> None:
-    """Create it, or name what is in the way."""
-    try:
-        if file := next((p for p in (folder, *folder.parents) if p.is_file()), None):
-            raise NotADirectoryError(f"{file} is a file")
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(f"cannot create the folder {folder}: {error.strerror or error}") from error
+def check_folder(folder: Path) -> None:
+    """Name the file that stands where the folder should be, if one does."""
+    if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise FileError(f"cannot create the folder {folder}: {file} is a file")
 
 
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A path to write beside the target, which takes its place once complete."""
     target = Path(path).expanduser().resolve()
-    make_folder(target.parent)
+    check_folder(target.parent)
     if target.exists() and not target.is_file():
         raise FileError(f"cannot write {path}: it is a folder or a device, not a file")
     temporary = target.with_name(f".hscore-{uuid.uuid4().hex}.tmp")
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch()
         yield temporary
         with temporary.open("rb+") as file:
@@ -41,7 +38,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
     except OSError as error:
         raise FileError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -141,7 +141,9 @@ class Rational(Form):
             order = found.get(where, 0) + self.poles.get(where.real if not where.imag else 0, 0)
             if order <= 0 and float(order).is_integer():
                 continue
-            others = math.prod((1 - where / root) ** m for root, m in found.items() if root != where)
+            others = math.prod(
+                (1 - where / root) ** m for root, m in found.items() if root != where
+            )
             rest = self.denominator[0] * others * self._known_factor(complex(where), skip=where)
             paired = np.any(np.abs(zeros - where) < _PAIR_DISTANCE * abs(where))
             singularities.append(

@@ -17,11 +17,17 @@ def join(forms: Sequence[Form | None]) -> Form:
     """One sampled form. None stands for a sample that could not be built, and gives NaN."""
     built = [form for form in forms if form is not None]
     parameters = {
-        name: np.array([form.parameters.get(name, math.nan) if form else math.nan for form in forms])
+        name: np.array(
+            [form.parameters.get(name, math.nan) if form else math.nan for form in forms]
+        )
         for name in dict.fromkeys(name for form in built for name in form.parameters)
     }
     rationals = [form for form in built if isinstance(form, Rational)]
-    if built and len(rationals) == len(built) and all(f.poles == rationals[0].poles for f in rationals):
+    if (
+        built
+        and len(rationals) == len(built)
+        and all(f.poles == rationals[0].poles for f in rationals)
+    ):
         numerator, denominator = (
             _rows([getattr(form, part, np.array([math.nan])) for form in forms])
             for part in ("numerator", "denominator")
@@ -43,7 +49,9 @@ class Stack(Form):
 
     def _each(self, compute: Callable[[Form, int], Any], shape: tuple[int, ...]) -> Array:
         missing = np.full(shape, math.nan)
-        return np.array([compute(form, i) if form else missing for i, form in enumerate(self.forms)])
+        return np.array(
+            [compute(form, i) if form else missing for i, form in enumerate(self.forms)]
+        )
 
     def _columns(self, name: str, eta: Array) -> Array:
         columns = np.broadcast_to(eta, (len(eta), len(self.forms)))

@@ -33,7 +33,9 @@ def pade(series: Any, num: int, den: int) -> tuple[Array, Array]:
     upper = np.arange(max(last // 2, 1), last + 1)
     log2_scale = -round(np.log2(np.max(typical[upper] ** (1 / upper)))) if last else 0
     if series.ndim == 1:
-        exact = [Fraction(c) * Fraction(2) ** (log2_scale * j) for j, c in enumerate(series.tolist())]
+        exact = [
+            Fraction(c) * Fraction(2) ** (log2_scale * j) for j, c in enumerate(series.tolist())
+        ]
         p, q = _lowest_terms(np.array(exact), num, den)
     else:
         scaled = rescale(series, log2_scale)

@@ -9,7 +9,8 @@ from hscore._numerics.types import Array
 
 def _zeros(count: int, *operands: Array) -> Array:
     # Fortran order keeps each coefficient contiguous across samples and points.
-    shape = np.broadcast_shapes(*(operand.shape[:-1] for operand in operands))
+    shapes = {operand.shape[:-1] for operand in operands} - {()}
+    shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     return np.zeros((*shape, count), dtype=np.result_type(float, *operands), order="F")
 
 
@@ -17,6 +18,8 @@ def stack(coefficients: Any) -> Array:
     """An array of coefficients, from an array or a list whose entries may be sampled."""
     if isinstance(coefficients, np.ndarray):
         return coefficients
+    if all(isinstance(c, int | float) for c in coefficients):
+        return np.array(coefficients)
     return np.stack(np.broadcast_arrays(*coefficients), axis=-1)
 
 
@@ -56,6 +59,10 @@ def power(base: Any, exponent: Any, count: int) -> Array:
     base, exponent = stack(base), np.asarray(exponent, dtype=float)[..., None]
     result = _zeros(count, base, exponent)
     result[..., 0] = base[..., 0] ** exponent[..., 0]
+    if base.shape[-1] == 2:  # a binomial series needs no loop
+        j = np.arange(1, count)
+        result[..., 1:] = (exponent + 1 - j) * base[..., 1:] / (j * base[..., :1])
+        return np.cumprod(result, axis=-1)
     for n in range(1, count):
         j = np.arange(1, min(n + 1, base.shape[-1]))
         terms = (exponent * j - (n - j)) * base[..., j] * result[..., n - j]

@@ -1,5 +1,6 @@
 """An antiderivative as a table of polynomials: built once, then as cheap as Horner's rule."""
 
+import functools
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -22,6 +23,7 @@ def graded_grid(singularities: Iterable[complex]) -> Array:
     return points[(points >= 0) & (points <= 1)]
 
 
+@functools.cache
 def _rule() -> tuple[Array, Array, Array]:
     """Nodes; values to Chebyshev terms; those to the powers of the mean from -1 to t."""
     from numpy.polynomial import chebyshev

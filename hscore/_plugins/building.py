@@ -80,7 +80,9 @@ class Spec:
             if probe.shape != (2, 1):
                 raise TypeError(f"its Z has the shape {probe.shape} for η of shape (2, 1)")
             if not (np.isfinite(start).all() and np.isfinite(probe).all()):
-                raise BuildError(f"plugin {self.plugin} gave a Z that is NaN or infinite near η = 0")
+                raise BuildError(
+                    f"plugin {self.plugin} gave a Z that is NaN or infinite near η = 0"
+                )
         except HscoreError as error:
             error.args = (f"{self.text()} at d = {series.d}: {error}",)
             raise

@@ -74,7 +74,11 @@ class Registry:
             hook = (marked and marked.get("specname")) or name
             if marked and hook not in HOOK_OF.values() and not marked.get("optionalhook"):
                 self.plugins[key].fail(str(unknown_name("hook", hook, set(HOOK_OF.values()))))
-            elif not marked and name.startswith("hscore_") and callable(getattr(implementation, name)):
+            elif (
+                not marked
+                and name.startswith("hscore_")
+                and callable(getattr(implementation, name))
+            ):
                 self.plugins[key].fail(f"{name} is not marked with @hscore.hookimpl")
 
     def register(self, name: str, implementation: object) -> None:
@@ -159,7 +163,9 @@ def register(item: object) -> None:
     """
     implementation = item
     if type(item) in HOOK_OF:
-        implementation = types.SimpleNamespace(**{HOOK_OF[type(item)]: hooks.hookimpl(lambda: [item])})
+        implementation = types.SimpleNamespace(
+            **{HOOK_OF[type(item)]: hooks.hookimpl(lambda: [item])}
+        )
     elif not any(name.startswith("hscore_") for name in dir(item)):
         raise InputError(f"{item!r} is neither a record such as hscore.Method nor has any hook")
     registry().register(_plugin_name(item), implementation)

@@ -61,7 +61,10 @@ def load(path: PathLike) -> xr.Dataset:
     if not signature.startswith((b"\x89HDF", b"CDF")):
         raise InputError(f"{path} is {'not a netCDF file' if signature else 'empty'}")
     try:
-        with _NETCDF, xr.open_dataset(file.resolve(), engine="netcdf4", decode_times=False) as opened:
+        with (
+            _NETCDF,
+            xr.open_dataset(file.resolve(), engine="netcdf4", decode_times=False) as opened,
+        ):
             _check_format(opened, path)
             results = _portable(opened.load())
     except InputError:
@@ -92,9 +95,13 @@ def _check_format(results: xr.Dataset, path: PathLike) -> None:
 def require_comparison(results: xr.Dataset) -> xr.Dataset:
     """The Dataset, if it has what a ranking or a report needs."""
     if not isinstance(results, xr.Dataset):
-        raise InputError(f"expected a Dataset from hscore.compare or hscore.load, not {results!r:.60}")
+        raise InputError(
+            f"expected a Dataset from hscore.compare or hscore.load, not {results!r:.60}"
+        )
     if missing := [name for name in _REQUIRED if name not in results.variables]:
-        raise InputError(f"these results are not a whole comparison: they lack {', '.join(missing)}")
+        raise InputError(
+            f"these results are not a whole comparison: they lack {', '.join(missing)}"
+        )
     for dim in ("method", "d"):
         if dim not in results.dims:
             raise InputError(f"these results have lost the dimension {dim}; select with a list")

@@ -82,7 +82,10 @@ class Assembly:
             if dim not in new.labels:
                 if dim in self._labels and size != len(known):
                     raise ValueError(f"{name} has {size} values along {dim}, not {len(known)}")
-            elif dim in self._sizes or len({isinstance(x, str) for x in (*known, *new.labels[dim])}) > 1:
+            elif (
+                dim in self._sizes
+                or len({isinstance(x, str) for x in (*known, *new.labels[dim])}) > 1
+            ):
                 raise ValueError(f"{name} labels {dim} otherwise than the rest")
             elif dim in self._fixed and not known.keys() >= set(new.labels[dim]):
                 raise ValueError(f"{name} has labels along {dim} that the comparison lacks")
@@ -117,7 +120,9 @@ class Assembly:
             data = np.full(shape, "", dtype=object) if first.is_text else np.full(shape, np.nan)
             for where, part in parts:
                 outer = tuple(self._labels[dim][label] for dim, label in where.items())
-                inner = map(self._positions, part.dims, map(part.labels.get, part.dims), part.data.shape)
+                inner = map(
+                    self._positions, part.dims, map(part.labels.get, part.dims), part.data.shape
+                )
                 data[(*outer, *np.ix_(*inner))] = part.data if part.dims else part.data.item()
             variables[name] = _variable(dims, data, first.long_name, first.units)
         coords = {

@@ -66,7 +66,11 @@ def check(simulation: Simulation, reference: str | EquationOfState | None = None
     if not isinstance(simulation, Simulation):
         raise InputError(f"check takes an hscore.Simulation, not {simulation!r:.60}")
     d, eta = simulation.d, simulation.eta
-    eos = reference if isinstance(reference, EquationOfState) else build(reference or _most_accurate(d), d)
+    eos = (
+        reference
+        if isinstance(reference, EquationOfState)
+        else build(reference or _most_accurate(d), d)
+    )
     if eos.d != d:
         raise InputError(f"the reference has d = {eos.d}, but the simulation has d = {d}")
     low, high = eos.valid
@@ -81,7 +85,11 @@ def check(simulation: Simulation, reference: str | EquationOfState | None = None
         deviation = simulation.Z - z
         sigmas = np.where(inside, deviation / np.hypot(simulation.Z_std, z_std + 1e-14 * z), np.nan)
     verdict, facts = _verdict(sigmas, (deviation / z)[inside])
-    note = np.where(inside, np.where(np.isnan(sigmas), "no error: not judged", ""), "outside the range: not judged")
+    note = np.where(
+        inside,
+        np.where(np.isnan(sigmas), "no error: not judged", ""),
+        "outside the range: not judged",
+    )
     columns = {
         "eta": (eta, "packing fraction"),
         "Z": (simulation.Z, "simulated compressibility factor"),

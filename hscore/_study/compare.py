@@ -133,7 +133,9 @@ class _Run:
         return "; ".join(errors)
 
 
-def _provenance(table: Assembly, specs: dict[str, Any], names: set[str], sets: Sequence[Simulation]) -> None:
+def _provenance(
+    table: Assembly, specs: dict[str, Any], names: set[str], sets: Sequence[Simulation]
+) -> None:
     for label, spec in specs.items():
         if isinstance(spec, Spec):
             facts = {

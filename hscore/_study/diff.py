@@ -12,7 +12,9 @@ _CIRCUMSTANCES = ("plugin", "plugin_version")
 _SETTINGS = ("samples", "seed", "coefficient_source")
 
 
-def _row(variable: object, change: str, where: str = "", old: Any = "", new: Any = "") -> dict[str, Any]:
+def _row(
+    variable: object, change: str, where: str = "", old: Any = "", new: Any = ""
+) -> dict[str, Any]:
     return {"variable": str(variable), "change": change, "where": where, "old": old, "new": new}
 
 
@@ -46,7 +48,9 @@ def diff(
     return rows
 
 
-def _changes(old: xr.DataArray, new: xr.DataArray, rtol: float, atol: float) -> list[dict[str, Any]]:
+def _changes(
+    old: xr.DataArray, new: xr.DataArray, rtol: float, atol: float
+) -> list[dict[str, Any]]:
     is_text = old.dtype.kind in "UO"
     if set(old.dims) != set(new.dims) or is_text != (new.dtype.kind in "UO"):
         return [_row(old.name, "another shape or type", "", str(old.dims), str(new.dims))]

@@ -61,4 +61,7 @@ def evaluate(
     table = np.column_stack([*columns.values(), failed]).tolist()
     names = [*columns, "failed_share", "note"]
     remarks = _remarks(eos, eta, failed)
-    return [dict(zip(names, [*row, note], strict=True)) for row, note in zip(table, remarks, strict=True)]
+    return [
+        dict(zip(names, [*row, note], strict=True))
+        for row, note in zip(table, remarks, strict=True)
+    ]

@@ -54,12 +54,16 @@ def outputs(eos: EquationOfState, eta: Array, orders: int, samples: int, seed: i
     cell = {}
     for method, (name, meaning) in PROPERTIES.items():
         cell[name] = entry(getattr(eos, method)(eta), meaning, "point")
-        cell[f"{name}_std"] = entry(spread(method, eta), f"standard error of the {meaning}", "point")
+        cell[f"{name}_std"] = entry(
+            spread(method, eta), f"standard error of the {meaning}", "point"
+        )
     if (broken := eta[~np.isfinite(cell["Z"].data) & (eta < eos.domain_end)]).size:
         raise BuildError(f"Z is NaN or infinite at η = {broken[0]:.4g}, inside its domain")
     reduced = coefficients(eos.form, eos.d, orders, "reduced")
     finite = int(np.cumprod(np.isfinite(reduced)).sum())
-    reduced_std = np.append(spread("virial_coefficients", finite, "reduced"), reduced[finite:] * np.nan)
+    reduced_std = np.append(
+        spread("virial_coefficients", finite, "reduced"), reduced[finite:] * np.nan
+    )
     b, b_std = convert([reduced, reduced_std], eos.d, "reduced", "b")
     names = list(eos.parameters)
     errors = eos.uncertainty("parameters", samples=samples, seed=seed) if samples else {}

@@ -59,13 +59,15 @@ def _standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
     uses = np.array(column("uses"))
     if not by_simulation:  # what a method that takes all it can get was left with
         uses = np.fmin(uses, column("backtest_uses"))
-    texts = zip(*(column(name, "") for name in ("faults", "notes", "diagnostic_errors")), strict=True)
+    texts = zip(
+        *(column(name, "") for name in ("faults", "notes", "diagnostic_errors")), strict=True
+    )
     score = "stable_typical" if by_simulation else "backtest_error"
     rows = zip(
         here["method"].values.tolist(),
         uses.astype(int).tolist(),
-        *([flag == 1 for flag in column(name)] for name in ("fitted", "recommended", "own_error")),
-        [flag != 0 for flag in column("sound")],
+        *([bool(flag == 1) for flag in column(name)] for name in ("fitted", "recommended", "own_error")),
+        [bool(flag != 0) for flag in column("sound")],
         column(score),
         column("stable_max"),
         [list(filter(None, parts)) for parts in texts],
@@ -79,7 +81,9 @@ def _standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
     return standings
 
 
-def _choose(ranked: list[Standing], rest: list[Standing], by_simulation: bool) -> tuple[Standing | None, str]:
+def _choose(
+    ranked: list[Standing], rest: list[Standing], by_simulation: bool
+) -> tuple[Standing | None, str]:
     sound = [one for one in ranked if one.sound]
     general = next((one for one in [*sound, *rest] if one.recommended and one.sound), None)
     best = sound[0] if sound else None
@@ -93,14 +97,18 @@ def _choose(ranked: list[Standing], rest: list[Standing], by_simulation: bool) -
         if best.fitted:
             reason += " It was fitted to simulation, so that score is in-sample."
             if unfitted := next((one for one in sound if not one.fitted), None):
-                reason += f" Of the unfitted, {unfitted.method} is closest ({percent(unfitted.score)})."
+                reason += (
+                    f" Of the unfitted, {unfitted.method} is closest ({percent(unfitted.score)})."
+                )
         return best, reason
     if general:
         reason = "No simulation can judge here, and it is the general-purpose estimate"
         reason += ", with error bars that include its own error." if general.own_error else "."
         if best and general.rank:
             reason += f" It misses the hidden coefficients by {percent(general.score)}"
-            reason += ", the least." if best is general else f" ({best.method}: {percent(best.score)})."
+            reason += (
+                ", the least." if best is general else f" ({best.method}: {percent(best.score)})."
+            )
         return general, reason
     if best:
         return best, f"It misses the hidden coefficients by the least: {percent(best.score)}."

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hscore._errors import DomainWarning, describe
-from hscore._plugins.records import Reproduction
+from hscore._plugins.records import Figure, Reproduction
 from hscore._plugins.registry import installed, registry
 
 _WORDS = {"yes": "1", "no": "0"}
@@ -60,8 +60,21 @@ def rows_of(paper: Reproduction) -> list[dict[str, Any]]:
         printed = csv.DictReader(line for line in lines if not line.startswith("#"))
         return [_judge(paper.name, r, computed.get(r["item"], math.nan), problem) for r in printed]
     except Exception as error:
-        table = {"item": "its table of printed values is readable", "printed": "yes"}
-        return [_judge(paper.name, table, math.nan, describe(error))]
+        return [_failure(paper, "its table of printed values can be read", error)]
+
+
+def _failure(paper: Reproduction, item: str, error: Exception) -> dict[str, Any]:
+    return _judge(paper.name, {"item": item, "printed": "yes"}, math.nan, describe(error))
+
+
+def figures_of(paper: Reproduction) -> tuple[list[Figure], list[dict[str, Any]]]:
+    """Its figures, or a failed row."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DomainWarning)
+            return list(paper.figures()), []
+    except Exception as error:
+        return [], [_failure(paper, "its figures can be drawn", error)]
 
 
 def papers(name: str | None) -> list[Reproduction]:

@@ -34,4 +34,6 @@ def hscore_reproductions() -> Iterator[hscore.Reproduction]:
     from hscore_alexanian.reproduction import compute, figures
 
     printed = Path(__file__).with_name("printed.csv")
-    yield hscore.Reproduction("alexanian-1985", printed, compute, figures=figures, citation=CITATION)
+    yield hscore.Reproduction(
+        "alexanian-1985", printed, compute, figures=figures, citation=CITATION
+    )

@@ -61,6 +61,8 @@ def _log_x(starts: Array, poles: Array, residues: Array, special: Array) -> Arra
         there = here - going * step * np.sign((c / (middle - p)).sum(axis=0)).conj()
         turned[:, live] += np.angle((there - p) / (here - p))
         z[live], live = there, live[going]
-    descent = (residues * (np.log(abs((z - poles) / (starts.ravel() - poles))) + 1j * turned)).sum(0)
+    descent = (residues * (np.log(abs((z - poles) / (starts.ravel() - poles))) + 1j * turned)).sum(
+        0
+    )
     at_end = np.log(z) + (residues[1:] * np.log(1 - z / poles[1:])).sum(axis=0)
     return np.where(abs(z) < capture[0], at_end - descent, np.nan).reshape(starts.shape)

@@ -100,7 +100,9 @@ class Solution(hscore.Form):
         powers = np.zeros((len(r), count + 1, *r.shape[1:]))
         powers[0, 1] = self.b2 * scale
         for n in range(2, count + 1):
-            powers[1:, n] = np.einsum("j...,kj...->k...", powers[0, 1:n], powers[:-1, n - 1 : 0 : -1])
+            powers[1:, n] = np.einsum(
+                "j...,kj...->k...", powers[0, 1:n], powers[:-1, n - 1 : 0 : -1]
+            )
             powers[0, n] = ((r - n * q)[1:] * powers[1:, n]).sum(axis=0) / (n - 1)
         return np.moveaxis(powers[0, 1:], 0, -1) / (self.b2 * scale)
 

@@ -77,5 +77,6 @@ def bonneville_glass(series: hscore.VirialSeries, rcp: float, residue: float) ->
         matches=fluid.matches,
         uses=fluid.uses,
         fitted=True,
-        notes=["the virial series is the fluid branch's, which has its own pole at 2/π"] * (rcp != RCP),
+        notes=["the virial series is the fluid branch's, which has its own pole at 2/π"]
+        * (rcp != RCP),
     )

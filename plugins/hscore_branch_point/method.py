@@ -49,7 +49,10 @@ def branch_point(series: hscore.VirialSeries, order: int, k: float | None) -> hs
                 hscore.Singularity(-1 / (a1 + sign * offset), "branch point", exponent=order + 0.5)
                 for sign in (1, -1)
             ),
-            *([hscore.Singularity(1.0, "pole" if k % 1 == 0 else "branch point", exponent=-k)] * (k > 0)),
+            *(
+                [hscore.Singularity(1.0, "pole" if k % 1 == 0 else "branch point", exponent=-k)]
+                * (k > 0)
+            ),
         ],
         parameters={"a1": a1, "a2": a2, "A": amplitude}
         | {f"c{j}": amplitude * t[..., j] + s[..., j] for j in range(1, m)}

@@ -15,7 +15,9 @@ def scaled_particle(series: hscore.VirialSeries) -> hscore.Rational:
 
 def henderson(series: hscore.VirialSeries, alpha: float | None) -> hscore.Rational:
     value, matches = (series[3] - 3, 3) if alpha is None else (alpha, 2)
-    return hscore.Rational([1, 0, value], poles={1: 2}, parameters={"alpha": value}, matches=matches)
+    return hscore.Rational(
+        [1, 0, value], poles={1: 2}, parameters={"alpha": value}, matches=matches
+    )
 
 
 def carnahan_starling(series: hscore.VirialSeries) -> hscore.Rational:

@@ -29,7 +29,9 @@ def pade(series: hscore.VirialSeries, num: int, den: int) -> hscore.Rational:
     degrees = {"num": p.shape[-1] - 1, "den": q.shape[-1] - 1}
     matches, notes = len(series), []
     if degrees != {"num": num, "den": den}:
-        notes = ["Padé [{}/{}] is singular here and reduces to [{num}/{den}]".format(num, den, **degrees)]
+        notes = [
+            "Padé [{}/{}] is singular here and reduces to [{num}/{den}]".format(num, den, **degrees)
+        ]
         residual = numerics.multiply(series.b, q, matches) - numerics.pad(p, matches)
         missed = abs(residual) > 1e-10 * numerics.multiply(abs(series.b), abs(q), matches)
         if missed.any():
@@ -42,7 +44,9 @@ def pade(series: hscore.VirialSeries, num: int, den: int) -> hscore.Rational:
 def levin(series: hscore.VirialSeries, terms: int) -> hscore.Rational:
     if not series.b.all():
         raise hscore.BuildError("Levin's weights divide by each coefficient, and one of them is 0")
-    weights = [(-1) ** n * math.comb(terms, n) * (1 - n / terms) ** (terms - 1) for n in range(terms)]
+    weights = [
+        (-1) ** n * math.comb(terms, n) * (1 - n / terms) ** (terms - 1) for n in range(terms)
+    ]
     q = weights * series.b[..., -1:] / series.b[..., ::-1]
     p = numerics.multiply(series.b, q, terms - 1)
     return hscore.Rational(p, q, parameters=_named("p", p) | _named("q", q))

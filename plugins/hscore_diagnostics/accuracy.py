@@ -45,7 +45,9 @@ def simulation(case: hscore.Case) -> Variables:
             ("max_sigma", largest(sigmas), "largest deviation in standard errors"),
             ("rms_sigma", rms(sigmas), "RMS deviation in standard errors"),
         ):
-            result[f"{branch}_{name}"] = variable(value, f"{meaning} from simulation, {branch} branch")
+            result[f"{branch}_{name}"] = variable(
+                value, f"{meaning} from simulation, {branch} branch"
+            )
     return result
 
 

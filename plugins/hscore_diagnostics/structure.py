@@ -32,7 +32,9 @@ def singularities(case: hscore.Case) -> Variables:
     return result | {
         "radius": variable(eos.radius_of_convergence, "radius of convergence, in η"),
         "radius_std": variable(radius_std, "standard error of the radius of convergence"),
-        "nearest_singularity_std": variable(nearest_std, "standard error of the nearest singularity"),
+        "nearest_singularity_std": variable(
+            nearest_std, "standard error of the nearest singularity"
+        ),
     }
 
 

@@ -17,4 +17,6 @@ def largest(values: Any) -> float:
 
 
 def rms(values: Any, weights: Any = None) -> float:
-    return float(np.average(np.square(values), weights=weights) ** 0.5) if np.size(values) else np.nan
+    return (
+        float(np.average(np.square(values), weights=weights) ** 0.5) if np.size(values) else np.nan
+    )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from hscore.numerics import Array, derivative, multiply, pad, power
+from hscore.numerics import Array, derivative, pad, power
 from hscore_differential.solutions import Solutions
 
 
@@ -29,25 +29,31 @@ class Shape:
     def fit(self, reduced: Array, d: int) -> Solutions:
         """The equation that the first `terms` of B_n/B_2^(n-1) satisfy, for each sample."""
         b2, count, reduced = 2.0 ** (d - 1), self.terms, np.atleast_2d(reduced)
-        f = [multiply(reduced, power([1, -1 / b2], self.k, count), count)]
+        f = [reduced[:, :count]]
+        if self.k:
+            factor = power([1, -1 / b2], self.k, count)
+            lag = np.arange(count) - np.arange(count)[:, None]
+            f = [f[0] @ np.triu(factor[lag])]
         for _ in range(self.order):
             f.append(derivative(f[-1]))
-        # A row for each power that P cannot absorb, and a column for each term of each Q_j.
-        rows = np.arange(self.inhomogeneous + 1, count - self.order)[:, None]
-        index = [rows - np.arange(degree + 1) for degree in self.degrees]
-        table = np.concatenate([c[:, i.clip(0)] * (i >= 0) for c, i in zip(f, index, strict=True)], -1)
+        # A row for each power of the equation, and a column for each term of each Q_j.
+        rows = np.arange(count - self.order)[:, None]
+        lags = [rows - np.arange(degree + 1) for degree in self.degrees]
+        table = np.dstack([c[:, lag * (lag > 0)] * (lag >= 0) for c, lag in zip(f, lags, strict=True)])
+        absorbed, rest = table[:, : self.inhomogeneous + 1], table[:, self.inhomogeneous + 1 :]
         pivot = table.shape[-1] - self.degrees[-1] - 1  # the highest Q is 1 at the origin
-        unknowns = _solve(np.delete(table, pivot, axis=-1), -table[..., pivot, None])
-        splits = np.cumsum(np.add(self.degrees, 1))[:-1]
-        q = np.split(np.insert(unknowns, pivot, 1, axis=-1), splits, axis=-1)
-        p = sum(multiply(*pair, count) for pair in zip(q, f, strict=True))
-        p = p * (np.arange(count) <= self.inhomogeneous)
-        width = max(*self.degrees, self.inhomogeneous, 1) + 1
-        sides = np.array([pad(polynomial, width) for polynomial in (*q, p)])
-        while len(sides) < 4:  # differentiate, so that all are integrated alike: at second order
-            slopes = pad(derivative(sides), width)
-            sides = np.insert(slopes, -1, 0, axis=0) + np.pad(sides[:-1], ((1, 1), (0, 0), (0, 0)))
-        return Solutions(sides, pad(f[0], 2), np.full(len(reduced), self.k), b2)
+        unknown = np.arange(table.shape[-1]) != pivot
+        q = np.ones((len(reduced), len(unknown)))
+        q[:, unknown] = _solve(rest[..., unknown], -rest[..., pivot, None])
+
+        sides = np.zeros((4, len(reduced), max(*self.degrees, self.inhomogeneous, 1) + 1))
+        sides[3, :, : self.inhomogeneous + 1] = (absorbed @ q[..., None])[..., 0]
+        for j, degree in enumerate(self.degrees):
+            sides[j, :, : degree + 1], q = q[:, : degree + 1], q[:, degree + 1 :]
+        for _ in range(2 - self.order):  # differentiate, to integrate all alike at second order
+            before, sides = sides, pad(derivative(sides), sides.shape[-1])
+            sides[1:3] += before[:2]
+        return Solutions(sides, f[0][:, :2], np.full(len(reduced), self.k), b2)
 
 
 def _solve(matrix: Array, target: Array) -> Array:

@@ -112,7 +112,9 @@ class Members:
             misses = ((predicted - self.known)[:, later] / errors).reshape(count, size + 1, -1)
             misses[~(abs(misses) < 1e12).all(axis=(1, 2))] = 0  # a member that broke stays put
             slopes = (misses[:, :-1] - misses[:, -1:]) / step
-            u, singular, _ = np.linalg.svd(np.dstack([slopes, np.tile(np.eye(size), (count, 1, 1))]))
+            u, singular, _ = np.linalg.svd(
+                np.dstack([slopes, np.tile(np.eye(size), (count, 1, 1))])
+            )
             root = u / singular[:, None]
             pull = slopes @ misses[:, -1, :, None] + shift
             shift = shift - root @ (root.swapaxes(1, 2) @ pull)
@@ -129,7 +131,9 @@ def ensemble(
 
     def members_of(chosen: Sequence[Shape]) -> Members:
         inputs = np.tile(known, (len(chosen), 1))
-        return Members(series.d, chosen, inputs, np.tile(np.diag(errors), (len(chosen), 1, 1)), known)
+        return Members(
+            series.d, chosen, inputs, np.tile(np.diag(errors), (len(chosen), 1, 1)), known
+        )
 
     def informative(predicted: Array) -> Array:
         """The orders that are known better than they are predicted. Others add only noise."""
@@ -152,7 +156,9 @@ def ensemble(
             earlier = np.concatenate([z for _, z, _ in groups[-depth:]])
             index = index[abs(members.z[index] - np.median(earlier)) <= LEAP * scatter(earlier)]
         if 4 * len(index) >= len(candidates):
-            groups.append(([candidates[i] for i in index], members.z[index], members.predicted[index]))
+            groups.append(
+                ([candidates[i] for i in index], members.z[index], members.predicted[index])
+            )
     if not groups:
         raise hscore.BuildError("nearly every approximant is singular in the fluid range")
     members = members_of([shape for group in groups[-depth:] for shape in group[0]])

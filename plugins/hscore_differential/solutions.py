@@ -11,7 +11,6 @@ import hscore
 from hscore.numerics import Array, derivative, multiply, pad, polyval, power, roots
 
 
-
 def _local_series(sides: Array, start: Array, unit: Any, count: int) -> Array:
     """F(x + unit t) in powers of t, from polynomials about x, and F and F' there."""
     powers = np.arange(sides.shape[-1])[:, None] + np.array([2, 1, 0, 2])[:, None, None]

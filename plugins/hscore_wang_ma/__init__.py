@@ -21,7 +21,9 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         citation=CITATION,
         parameters=[
             hscore.Parameter("degree", 8, minimum=1, maximum=40),
-            hscore.Parameter("fit", "published", choices=["published", "coefficients", "simulation"]),
+            hscore.Parameter(
+                "fit", "published", choices=["published", "coefficients", "simulation"]
+            ),
         ],
         terms=lambda degree, fit: {"published": 0, "simulation": degree}.get(fit),
     )

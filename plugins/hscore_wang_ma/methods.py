@@ -33,7 +33,9 @@ def wang_ma(series: hscore.VirialSeries, degree: int, fit: str) -> hscore.Ration
         base, step = multiply(exact, spread, uses)[..., degree:], spread[: uses - degree]
     else:
         uses, sets = degree, hscore.simulations(d)
-        points = [(x, z) for s in sets for x, z, ok in zip(s.eta, s.Z, s.stable or (), strict=True) if ok]
+        points = [
+            (x, z) for s in sets for x, z, ok in zip(s.eta, s.Z, s.stable or (), strict=True) if ok
+        ]
         if not points:
             raise hscore.UnsupportedError("no simulation is installed; fit=coefficients needs none")
         eta, known = np.array(points).T

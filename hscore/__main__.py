@@ -1,0 +1,5 @@
+"""`python -m hscore`."""
+
+from hscore._cli.app import main
+
+main()
