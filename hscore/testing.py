@@ -36,6 +36,7 @@ def _check_coefficients(eos: hscore.EquationOfState, known: hscore.VirialSeries,
 def _check_thermodynamics(eos: hscore.EquationOfState, name: str) -> None:
     top = 0.8 * min(eos.stable_end, hscore.fluid_range(eos.d))
     eta = top * np.array([[0, 1e-9, 0.1], [0.4, 0.7, 1]])
+    pressure = 0.99 * eos.pressure(eta)
     is_fluid = abs(eos.compressibility_factor(0.0) - 1) < 1e-9
     for method in PROPERTIES:
         if is_fluid or method not in (*NEED_FREE_ENERGY, "contact_value"):
@@ -44,7 +45,7 @@ def _check_thermodynamics(eos: hscore.EquationOfState, name: str) -> None:
                 values.shape == eta.shape and np.isfinite(values), name, f"{method} is not finite"
             )
     _require(
-        np.isclose(eos.packing_fraction(eos.pressure(eta)), eta, rtol=1e-9, atol=0),
+        np.isclose(eos.pressure(eos.packing_fraction(pressure)), pressure, rtol=1e-9, atol=0),
         name,
         "the inverse fails",
     )
@@ -52,7 +53,7 @@ def _check_thermodynamics(eos: hscore.EquationOfState, name: str) -> None:
     x, sides = 0.6 * top, 0.6 * top * np.array([1 - 1e-5, 1 + 1e-5])
     slope = np.diff(sides * eos.compressibility_factor(sides)) / np.diff(sides)
     _require(
-        np.isclose(slope * eos.isothermal_compressibility(x), 1, rtol=1e-6),
+        abs(slope - 1 / eos.isothermal_compressibility(x)) < 1e-6 * (abs(slope) + 1),
         name,
         "its slope is not that of its Z",
     )

@@ -5,9 +5,9 @@ import logging
 import os
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from hscore._cli import checking, comparing, listing, scaffold, single
 from hscore._cli.output import say
@@ -15,36 +15,28 @@ from hscore._errors import HscoreError, describe
 from hscore._plugins.registry import DISABLE
 from hscore._version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for name, command in {
-    "compare": comparing.compare,
-    "eval": single.eval_,
-    "check": checking.check,
-    "reproduce": checking.reproduce,
-    "report": comparing.report,
-    "diff": comparing.diff,
-    "export": single.export,
-    "list": listing.list_,
-    "new-plugin": scaffold.new_plugin,
-}.items():
-    app.command(name)(command)
 
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"hscore {__version__}")
-        raise typer.Exit
-
-
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
-def _options(
-    disable: Annotated[
-        list[str] | None, typer.Option(help=f"Switch a plugin off, as {DISABLE} does.")
-    ] = None,
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print it.")
-    ] = False,
-) -> None:
+@click.group(
+    commands=[
+        comparing.compare,
+        comparing.report,
+        comparing.diff,
+        single.eval_,
+        single.export,
+        checking.check,
+        checking.reproduce,
+        listing.list_,
+        scaffold.new_plugin,
+    ],
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "show_default": True,
+        "max_content_width": 100,
+    },
+)
+@click.option("--disable", multiple=True, help=f"Switch a plugin off, as {DISABLE} does.")
+@click.version_option(__version__, message="hscore %(version)s")
+def app(disable: tuple[str, ...]) -> None:
     """Equations of state of hard spheres from their virial coefficients, side by side."""
     if disable:
         os.environ[DISABLE] = ",".join([os.environ.get(DISABLE, ""), *disable])

@@ -3,13 +3,11 @@
 import collections
 import textwrap
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Exit, Option
+import click
 
 import hscore
 from hscore._cli import options
-from hscore._cli.options import Format
 from hscore._cli.output import Row, emit, printable, say, table
 from hscore._numerics.notation import bracketed
 
@@ -26,35 +24,36 @@ def _point(row: Row) -> Row:
     }
 
 
-def check(
-    file: Annotated[Path, Argument(help="A table of η or density, Z or pressure, and errors.")],
-    d: options.Dimension = None,
-    reference: Annotated[
-        str | None,
-        Option("-m", "--reference", help="A method spec; the most accurate if not given."),
-    ] = None,
-    columns: options.Columns = None,
-    form: options.FormatOption = Format.TABLE,
-) -> None:
-    """Is my simulation code right? Exits 1 if the results are inconsistent."""
+@click.command()
+@click.argument("file", type=options.PATH)
+@options.one_dimension
+@click.option("-m", "--reference", help="A method spec; the most accurate if not given.")
+@options.columns
+@options.form
+def check(file: Path, d: int | None, reference: str | None, columns: str | None, form: str) -> None:
+    """Is my simulation code right?
+
+    FILE is a table of η or density, Z or pressure, and errors. Exits 1 if they are inconsistent
+    with the reference.
+    """
     result = hscore.check(hscore.read_simulation(file, d, columns=columns), reference)
     rows = [{str(k): v for k, v in row.items()} for row in result.to_dataframe().to_dict("records")]
     verdict = f"Verdict: {result.attrs['verdict']}. {result.attrs['explanation']}"
     emit(rows, form, lambda: table([_point(row) for row in rows]))
-    if form == Format.TABLE:
+    if form == "table":
         print("\n" + textwrap.fill(printable(verdict), 100, break_on_hyphens=False))
     else:
         say(verdict)
     if result.attrs["verdict"] == "inconsistent":
-        raise Exit(1)
+        raise SystemExit(1)
 
 
-def reproduce(
-    paper: Annotated[str | None, Argument(help="One paper; all if not given.")] = None,
-    output: options.Folder = Path("results"),
-    form: options.FormatOption = Format.TABLE,
-) -> None:
-    """Recompute the papers' tables, figures and claims; exits 1 on any failure."""
+@click.command()
+@click.argument("paper", required=False)
+@options.folder
+@options.form
+def reproduce(paper: str | None, output: Path, form: str) -> None:
+    """Recompute the papers' numbers. Exits 1 on any failure."""
     from hscore._files.writing import check_folder
     from hscore._report.page import reproduction_page
     from hscore._study.reproduce import figures_of, papers, rows_of
@@ -82,4 +81,4 @@ def reproduce(
     reproduction_page(done, output / "reproduction.html")
     say(f"Wrote {output / 'reproduction.html'}")
     if failures:
-        raise Exit(1)
+        raise SystemExit(1)

@@ -6,15 +6,13 @@ import shlex
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument, Exit, Option
+import click
 
 import hscore
 from hscore._cli import options
-from hscore._cli.options import Format
 from hscore._cli.output import emit, printable, say, table
-from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
 
 if TYPE_CHECKING:
@@ -40,7 +38,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def _summarise(results: "xr.Dataset", form: Format) -> None:
+def _summarise(results: "xr.Dataset", form: str) -> None:
     from hscore._study.ranking import percent, rankings
 
     ranked = rankings(results)
@@ -91,20 +89,26 @@ def _summarise(results: "xr.Dataset", form: Format) -> None:
         say(f"warning: {problem}")
 
 
+@click.command()
+@click.option("-d", "--dimension", "d", help="3, 1-9 or 2,3; all nine if not given.")
+@click.option("-m", "--method", multiple=True, help="A method spec; repeat it for more.")
+@click.option("--simulation", type=options.PATH, multiple=True, help="A file of your simulations.")
+@options.coefficients
+@options.sampling
+@options.folder
+@options.form
 def compare(
-    d: Annotated[str | None, Option("-d", "--dimension", help="3, 1-9 or 2,3.")] = None,
-    method: Annotated[
-        list[str] | None, Option("-m", "--method", help="A method spec; repeat it for more.")
-    ] = None,
-    source: options.Source = None,
-    coefficients: options.Coefficients = None,
-    convention: options.Convention = None,
-    simulation: Annotated[list[Path] | None, Option(help="A file of your own simulations.")] = None,
-    columns: options.Columns = None,
-    samples: options.Samples = DEFAULT_SAMPLES,
-    seed: options.Seed = 0,
-    output: options.Folder = Path("results"),
-    form: options.FormatOption = Format.TABLE,
+    d: str | None,
+    method: tuple[str, ...],
+    simulation: tuple[Path, ...],
+    source: str | None,
+    coefficients: Path | None,
+    convention: str | None,
+    columns: str | None,
+    samples: int,
+    seed: int,
+    output: Path,
+    form: str,
 ) -> None:
     """Run methods side by side; write results.nc and report.html."""
     from hscore._files.coefficients import read_all_coefficients
@@ -122,9 +126,7 @@ def compare(
         if others := sorted({*(ds or ())} - {*series}):
             say(f"{coefficients.name} lacks d = {', '.join(map(str, others))}, which use best")
     ds = ds or list(series) or None
-    sets = [
-        one for path in simulation or () for one in read_simulations(path, ds, columns).values()
-    ]
+    sets = [one for path in simulation for one in read_simulations(path, ds, columns).values()]
     with _progress() as progress:
         results = hscore.compare(
             method or None,
@@ -143,15 +145,13 @@ def compare(
     say(f"Wrote {output / 'results.nc'} and {output / 'report.html'}")
     if not (results["status"] == "ok").any():
         say(f"error: nothing could be built: {results['message'].values.flat[0]}")
-        raise Exit(1)
+        raise SystemExit(1)
 
 
-def report(
-    archive: Annotated[Path, Argument(help="An archive that compare wrote.")],
-    output: Annotated[
-        Path | None, Option("-o", "--output", help="The page; report.html beside the archive.")
-    ] = None,
-) -> None:
+@click.command()
+@click.argument("archive", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, help="The page; by default beside the archive.")
+def report(archive: Path, output: Path | None) -> None:
     """Render the report of an archive. Its plugins need not be installed."""
     page = output or archive.parent / "report.html"
     if page.resolve() == archive.resolve() or page.suffix == ".nc":
@@ -160,15 +160,15 @@ def report(
     say(f"Wrote {page}")
 
 
-def diff(
-    old: Annotated[Path, Argument(help="An archive.")],
-    new: Annotated[Path, Argument(help="Another.")],
-    rtol: Annotated[float, Option("--rtol", "--tolerance", help="Relative tolerance.")] = 1e-9,
-    atol: Annotated[float, Option(help="Absolute tolerance.")] = 1e-14,
-    form: options.FormatOption = Format.TABLE,
-) -> None:
+@click.command()
+@click.argument("old", type=options.PATH)
+@click.argument("new", type=options.PATH)
+@click.option("--rtol", "--tolerance", "rtol", default=1e-9, help="Relative tolerance.")
+@click.option("--atol", default=1e-14, help="Absolute tolerance.")
+@options.form
+def diff(old: Path, new: Path, rtol: float, atol: float, form: str) -> None:
     """What changed between two archives; exits 1 if anything did."""
     rows = hscore.diff(hscore.load(old), hscore.load(new), rtol=rtol, atol=atol)
     emit(rows, form, None if rows else lambda: print("No difference."))
     if rows:
-        raise Exit(1)
+        raise SystemExit(1)

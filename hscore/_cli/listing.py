@@ -1,25 +1,22 @@
 """`hscore list`."""
 
-import enum
 import textwrap
 from collections.abc import Collection
-from typing import Annotated
+from typing import Any
 
-from typer import Argument
+import click
 
 from hscore._cli import options
-from hscore._cli.options import Format
 from hscore._cli.output import Row, emit, printable
 from hscore._plugins.hooks import HOOK_OF
 from hscore._plugins.records import CoefficientSource, Diagnostic, Method, Parameter
 from hscore._plugins.registry import registry
 
-
-class Topic(enum.StrEnum):
-    METHODS = "methods"
-    SOURCES = "sources"
-    DIAGNOSTICS = "diagnostics"
-    PLUGINS = "plugins"
+_RECORDS: dict[str, type[Any]] = {
+    "methods": Method,
+    "sources": CoefficientSource,
+    "diagnostics": Diagnostic,
+}
 
 
 def _parameter(parameter: Parameter) -> str:
@@ -32,17 +29,15 @@ def _dimensions(dimensions: Collection[int] | None) -> str:
     return "any" if dimensions is None else ",".join(map(str, dimensions))
 
 
-def _rows(topic: Topic) -> list[Row]:
+def _rows(topic: str) -> list[Row]:
     plugins = registry()
-    if topic == Topic.PLUGINS:
+    if topic == "plugins":
         for kind in HOOK_OF:  # a hook's error shows only when it is called
             plugins.offers(kind)
         keys = ("name", "distribution", "version", "status", "message")
         return [{key: getattr(one, key) for key in keys} for one in plugins.plugins.values()]
-    kind = {Topic.METHODS: Method, Topic.SOURCES: CoefficientSource}.get(topic, Diagnostic)
     rows = []
-    for plugin, item in plugins.offers(kind):
-        assert isinstance(item, Method | CoefficientSource | Diagnostic)
+    for plugin, item in plugins.offers(_RECORDS[topic]):
         row: Row = {"name": item.name}
         if not isinstance(item, Diagnostic):
             row["dimensions"] = _dimensions(item.dimensions)
@@ -65,10 +60,10 @@ def _paragraphs(rows: list[Row]) -> None:
             print(textwrap.indent(textwrap.fill(printable(text), 96), "    "))
 
 
-def list_(
-    topic: Annotated[Topic, Argument(help="What to list.")] = Topic.METHODS,
-    form: options.FormatOption = Format.TABLE,
-) -> None:
+@click.command("list")
+@click.argument("topic", type=click.Choice([*_RECORDS, "plugins"]), default="methods")
+@options.form
+def list_(topic: str, form: str) -> None:
     """What is installed, with citations."""
     rows = _rows(topic)
-    emit(rows, form, None if topic == Topic.PLUGINS else lambda: _paragraphs(rows))
+    emit(rows, form, None if topic == "plugins" else lambda: _paragraphs(rows))

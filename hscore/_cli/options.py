@@ -1,44 +1,48 @@
 """Options that several commands share, and the parsing of their text."""
 
-import enum
+import functools
 import math
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
+import click
 import numpy as np
-from typer import Argument, Option
 
-from hscore._eos.equation import EquationOfState
+from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
 from hscore._numerics.conventions import dimension
 from hscore._numerics.types import Array
 from hscore._plugins.building import build
 
 MAX_ROWS = 100_000
+PATH = click.Path(path_type=Path, readable=False)
+Command = Callable[..., None]
 
 
-class Format(enum.StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda f, add: add(f), reversed(decorators), command)
 
 
-FormatOption = Annotated[Format, Option("--format", help="How to print the results.")]
-Spec = Annotated[str, Argument(help="A method: NAME or NAME:key=value,key=value.")]
-Dimension = Annotated[int | None, Option("-d", "--dimension", help="Dimension of space.")]
-Source = Annotated[str | None, Option(help="A named source of coefficients; best if not given.")]
-Coefficients = Annotated[Path | None, Option(help="A file of your own virial coefficients.")]
-Convention = Annotated[
-    str | None, Option(help="That file's convention: b, reduced (B_n/B_2^(n-1)) or sigma.")
-]
-Columns = Annotated[
-    str | None,
-    Option(help="What the file's columns hold: by position (density,Z,error) or as eta=phi,Z=3."),
-]
-Samples = Annotated[int, Option(help="Monte Carlo samples for the error bars; 0 for none.")]
-Seed = Annotated[int, Option(help="Seed of those samples.")]
-Folder = Annotated[Path, Option("-o", "--output", help="Folder to write to.")]
+form = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
+)
+one_dimension = click.option("-d", "--dimension", "d", type=int, help="Dimension of space.")
+columns = click.option(
+    "--columns", help="A file's columns, by position (density,Z,error) or as eta=phi,Z=3."
+)
+folder = click.option("-o", "--output", type=PATH, default="results", help="Folder to write to.")
+coefficients = _together(
+    click.option("--source", help="A named source of coefficients; best if not given."),
+    click.option("--coefficients", type=PATH, help="A file of your own virial coefficients."),
+    click.option("--convention", help="That file's convention: b, reduced or sigma."),
+    columns,
+)
+sampling = _together(
+    click.option("--samples", default=DEFAULT_SAMPLES, help="For the error bars; 0 for none."),
+    click.option("--seed", default=0, help="Seed of those samples."),
+)
 
 
 def dimensions(text: str) -> list[int]:
@@ -83,21 +87,28 @@ def check_file_options(
         raise InputError("--convention describes a file, so it needs --coefficients")
 
 
-def equation(
-    spec: str,
-    d: int | None,
-    source: str | None,
-    coefficients: Path | None,
-    convention: str | None,
-    columns: str | None,
-) -> EquationOfState:
-    check_file_options(source, coefficients, convention)
-    if coefficients is None:
-        if d is None:
-            raise InputError("give the dimension with -d, as in -d 3")
-        return build(spec, d, source=source)
-    from hscore._files.coefficients import read_coefficients
+def equation(command: Command) -> Command:
+    """The argument and options that pick one equation of state, handed on as `eos`."""
 
-    return build(
-        spec, series=read_coefficients(coefficients, d, convention=convention, columns=columns)
-    )
+    @functools.wraps(command)
+    def with_equation(
+        spec: str,
+        d: int | None,
+        source: str | None,
+        coefficients: Path | None,
+        convention: str | None,
+        columns: str | None,
+        **rest: Any,
+    ) -> None:
+        check_file_options(source, coefficients, convention)
+        if coefficients:
+            from hscore._files.coefficients import read_coefficients
+
+            series = read_coefficients(coefficients, d, convention=convention, columns=columns)
+            command(build(spec, series=series), **rest)
+        elif d is None:
+            raise InputError("give the dimension with -d, as in -d 3")
+        else:
+            command(build(spec, d, source=source), **rest)
+
+    return _together(click.argument("spec"), one_dimension, coefficients)(with_equation)

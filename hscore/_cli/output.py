@@ -7,8 +7,6 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from hscore._cli.options import Format
-
 Row = dict[str, Any]
 
 
@@ -49,12 +47,12 @@ def _for_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def emit(rows: Sequence[Row], form: Format, as_table: Callable[[], None] | None = None) -> None:
+def emit(rows: Sequence[Row], form: str, as_table: Callable[[], None] | None = None) -> None:
     """CSV and JSON keep every digit; `as_table` may print something friendlier than `table`."""
-    if form == Format.JSON:
+    if form == "json":
         cleaned = [{key: _for_json(value) for key, value in row.items()} for row in rows]
         print(json.dumps(cleaned, indent=1))
-    elif form == Format.CSV:
+    elif form == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerows([list(rows[0])] if rows else [])
         writer.writerows(map(_for_spreadsheets, row.values()) for row in rows)

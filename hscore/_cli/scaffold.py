@@ -3,9 +3,8 @@
 import re
 import string
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument
+import click
 
 from hscore._errors import InputError
 from hscore._plugins.records import Method
@@ -19,9 +18,9 @@ _FILES = {
 }
 
 
-def new_plugin(
-    name: Annotated[str, Argument(help="The name of the project and its method.")],
-) -> None:
+@click.command()
+@click.argument("name")
+def new_plugin(name: str) -> None:
     """Write an installable, tested plugin project in ./NAME."""
     from importlib.util import find_spec
 
@@ -32,7 +31,7 @@ def new_plugin(
             f"{name!r} cannot name a plugin: use up to 60 letters, digits, - and _, as in my-method"
         )
     module = f"hscore_{name.lower().replace('-', '_')}"
-    taken = {one.name for one in (*installed(Method), *registry().plugins.values())}
+    taken = {one.name for one in installed(Method)} | {p.name for p in registry().plugins.values()}
     if name in taken or find_spec(module):
         raise InputError(f"{name!r} is the name of an installed method or plugin; choose another")
     folder = Path(name)

@@ -182,12 +182,10 @@ class EquationOfState:
             self.series[2], 2.0 ** (self.d - 1), rel_tol=1e-3
         ):
             notes.append(f"b_2 is {self.series[2]:g}, not 2^(d-1): is the convention right?")
-        notes += [
-            f"pole-zero pair at η = {point.location if point.location.imag else point.location.real:.4g}"
-            for point in self.singularities
-            if point.spurious
-            and 0 <= point.location.imag < point.location.real < self._thermodynamics.limit
-        ]
+        for point in self.singularities:
+            eta = point.location
+            if point.spurious and 0 <= eta.imag < eta.real < self._thermodynamics.limit:
+                notes.append(f"pole-zero pair at η = {eta if eta.imag else eta.real:.4g}")
         return (*notes, *filter(None, [self._unknown_errors]))
 
     @cached_property
@@ -198,13 +196,14 @@ class EquationOfState:
     def _error_bars(self, samples: int, seed: int) -> ErrorBars:
         key = count, seed = sampling.checked(samples, seed)
         if key not in self._bars:
-            rng = np.random.default_rng(seed)
             if self._unknown_errors or not (self.own_error or self.series.std.any()):
                 form, count = self.form, 1
             elif self.own_error:
-                form = self.form.replicas(count, rng)
+                form = self.form.replicas(count, np.random.default_rng(seed))
             else:
-                form = sampling.rebuild(self._builder, self.series.resampled(count, rng))
+                form = sampling.rebuild(
+                    self._builder, self.series.resampled(count, np.random.default_rng(seed))
+                )
             self._bars = {key: ErrorBars(form, count, self.d, self._thermodynamics.limit)}
         return self._bars[key]
 
@@ -216,13 +215,15 @@ class EquationOfState:
         samples: int = DEFAULT_SAMPLES,
         seed: int = 0,
         convention: str = "b",
+        at_pressure: bool = False,
     ) -> Any:
         """One standard error of a property at `at`, by Monte Carlo over the coefficients.
 
         It holds the published errors of the coefficients, taken as independent, and not the
         method's own error, unless `own_error` is true. `name` may also be "virial_coefficients"
         (`at` is their number), "parameters", "radius_of_convergence", or "singularities" for the
-        nearest one, whose real and imaginary parts each carry their own error.
+        nearest one, whose real and imaginary parts each carry their own error. With
+        `at_pressure`, `at` is a pressure, which is held fixed instead of η.
         """
         unknown = math.nan if self._unknown_errors else 1.0
         known = [*PROPERTIES, "packing_fraction", "virial_coefficients", "parameters"]
@@ -244,8 +245,12 @@ class EquationOfState:
                 return unknown * bars.of_coefficients(count, convention)
             points = as_points(at, "the point")
             sampling.check_work(points.size, samples)
-            exists = ~np.isnan(getattr(self, name)(points))
-            errors = np.where(exists, unknown * bars.of_property(name, points), np.nan)
+            at_pressure = at_pressure or name == "packing_fraction"
+            eta = self.packing_fraction(points) if at_pressure else points
+            missing = np.isnan(eta if at_pressure else getattr(self, name)(eta))
+            errors = np.where(
+                missing, np.nan, unknown * bars.of_property(name, points, at_pressure)
+            )
         return like(at, errors, f"{name}_std")
 
     @np.errstate(all="ignore")

@@ -27,27 +27,29 @@ class ErrorBars:
             self._thermodynamics = Thermodynamics(self._form, self._d, limit, sampled=True)
         return self._thermodynamics
 
-    def _reduce(self, statistic: Any, name: str, points: Array) -> Array:
+    def _reduce(self, statistic: Any, name: str, points: Array, at_pressure: bool) -> Array:
         check_work(points.size, self._count)
-        inverse = name == "packing_fraction"
-        thermodynamics = self._up_to(np.array(self._limit * (1 - 1e-12)) if inverse else points)
+        thermodynamics = self._up_to(np.array(self._limit * (1 - 1e-12)) if at_pressure else points)
 
         def samples(column: Array) -> Array:
-            if inverse:
-                return thermodynamics.packing_fraction(column)
-            inside = (column >= 0) & (column < thermodynamics.end)
-            eta = column if inside.all() else np.where(inside, column, 0)
-            return np.where(inside, getattr(thermodynamics, name)(eta), np.nan)
+            eta = thermodynamics.packing_fraction(column) if at_pressure else column
+            if name == "packing_fraction":
+                return eta
+            inside = (eta >= 0) & (eta < thermodynamics.end)
+            values = getattr(thermodynamics, name)(
+                eta if inside.all() else np.where(inside, eta, 0)
+            )
+            return np.where(inside, values, np.nan)
 
         size = max(1, 8 * BLOCK // self._count)
         return in_blocks(lambda column: statistic(samples(column)), points, size)
 
-    def of_property(self, name: str, points: Array) -> Array:
-        return self._reduce(spread, name, points)
+    def of_property(self, name: str, points: Array, at_pressure: bool) -> Array:
+        return self._reduce(spread, name, points, at_pressure)
 
     def failed_share(self, eta: Array) -> Array:
         return self._reduce(
-            lambda z: np.mean(~np.isfinite(z), axis=-1), "compressibility_factor", eta
+            lambda z: np.mean(~np.isfinite(z), axis=-1), "compressibility_factor", eta, False
         )
 
     def of_coefficients(self, count: int, convention: str) -> Array:

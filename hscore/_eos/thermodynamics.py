@@ -29,6 +29,21 @@ NEED_FREE_ENERGY = ("excess_free_energy", "excess_chemical_potential", "activity
 _TERMS = 16
 
 
+Function = Callable[[Array], Array]
+
+
+def _remembering(function: Function) -> Function:
+    """Keep the last result: the error bars of all properties need it at the same points."""
+    last: list[tuple[Array, Array]] = []
+
+    def remembered(eta: Array) -> Array:
+        known = next((pair for pair in last if np.array_equal(pair[0], eta)), None)
+        last[:] = [known := known or (eta.copy(), function(eta))]
+        return known[1].copy()
+
+    return remembered
+
+
 class Thermodynamics:
     """The properties of one form, or of all its samples, up to the packing fraction `limit`."""
 
@@ -36,6 +51,11 @@ class Thermodynamics:
         self.form, self.d, self.limit, self.sampled = form, d, limit, sampled
         self._b2 = 2.0 ** (d - 1)
         self._volume = sphere_volume(d)
+        remembered = _remembering if sampled else lambda function: function
+        self._z: Function = remembered(form.z)
+        self._free_energy: Function = remembered(
+            lambda eta: self.end * self._integral(eta / self.end)
+        )
 
     @cached_property
     def end(self) -> Array:
@@ -54,7 +74,7 @@ class Thermodynamics:
         radius = np.minimum(ps.growth_radius(self._series), 1) / self._b2
         return np.asarray(np.minimum(radius, min(self.form.kinks, default=1.0)) / _TERMS)
 
-    def _near_zero(self, direct: Array, series: Callable[[Array], Array], eta: Array) -> Array:
+    def _near_zero(self, direct: Array, series: Function, eta: Array) -> Array:
         """`direct`, but from the series where a formula would cancel or divide 0 by 0."""
         small = np.broadcast_to(eta < self._switch, direct.shape)
         rows = small.any(axis=1)
@@ -64,23 +84,23 @@ class Thermodynamics:
         return direct
 
     def compressibility_factor(self, eta: Array) -> Array:
-        z = self.form.z(eta)
+        z = self._z(eta)
         return z if self.form.accurate_near_zero else self._near_zero(z, lambda c: c, eta)
 
     def _excess(self, eta: Array) -> Array:
         """(Z - 1)/η."""
-        direct = (self.form.z(eta) - 1) / eta
+        direct: Array = (self._z(eta) - 1) / eta
         if not self.is_ideal_at_zero:
             return direct
         return self._near_zero(direct, lambda c: c[..., 1:] * self._b2, eta)
 
     def _stiffness(self, eta: Array) -> Array:
         """d(ηZ)/dη."""
-        direct = self.form.z(eta) + eta * self.form.slope(eta)
+        direct = self._z(eta) + eta * self.form.slope(eta)
         return self._near_zero(direct, lambda c: c * np.arange(1, _TERMS + 1), eta)
 
     def pressure(self, eta: Array) -> Array:
-        return eta * self.compressibility_factor(eta) / self._volume
+        return np.asarray(eta * self.compressibility_factor(eta) / self._volume)
 
     def contact_value(self, eta: Array) -> Array:
         return self._excess(eta) / self._b2
@@ -94,8 +114,8 @@ class Thermodynamics:
         if self.sampled:
             return np.array([0, 0.5, 0.75, 1])
         features = np.append(locations(self.form.singular_points() or ()) / self.end, 1)
-        kinks = [kink / self.end for kink in self.form.kinks if kink < self.end]
-        return np.union1d(graded_grid(features[np.isfinite(features)]), kinks)
+        kinks = [kink / self.end for kink in self.form.kinks]
+        return graded_grid(features[np.isfinite(features)], kinks)
 
     @cached_property
     def _integral(self) -> Antiderivative:
@@ -104,12 +124,12 @@ class Thermodynamics:
 
     def excess_free_energy(self, eta: Array) -> Array:
         if not self.is_ideal_at_zero:
-            return math.nan * self.form.z(eta)
+            return math.nan * self._z(eta)
         closed = self.form.free_energy(eta)
-        return self.end * self._integral(eta / self.end) if closed is None else closed
+        return self._free_energy(eta) if closed is None else closed
 
     def excess_chemical_potential(self, eta: Array) -> Array:
-        return self.excess_free_energy(eta) + eta * self._excess(eta)
+        return np.asarray(self.excess_free_energy(eta) + eta * self._excess(eta))
 
     def activity_coefficient(self, eta: Array) -> Array:
         return np.asarray(np.exp(self.excess_chemical_potential(eta)))
@@ -117,7 +137,9 @@ class Thermodynamics:
     @cached_property
     def branch_end(self) -> Array:
         """The last η up to which the pressure rises from η = 0."""
-        steps = np.linspace(0, 1, 8 if self.sampled else 4 + 512 // len(self._grid), endpoint=False)[:, None]
+        steps = np.linspace(
+            0, 1, 8 if self.sampled else 4 + 512 // len(self._grid), endpoint=False
+        )[:, None]
         fractions = np.sort((self._grid[:-1] + steps * np.diff(self._grid)).ravel())
         grid = np.append(fractions, 1 - 1e-15)[:, None] * self.end
         falling = self._stiffness(grid) <= 0

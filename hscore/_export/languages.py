@@ -107,7 +107,7 @@ def export(eos: EquationOfState, to: str) -> str:
     if to not in LANGUAGES:
         raise unknown_name("language", to, LANGUAGES)
     try:
-        tree = trace(eos.form.closed_form)
+        tree = trace(lambda eta: eos.form.closed_form(eta, typeset=to == "latex"))
     except (TypeError, ValueError) as error:
         raise UnsupportedError(f"{eos.spec} cannot be exported: {describe(error)}") from error
     if tree is None:

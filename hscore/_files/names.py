@@ -7,17 +7,22 @@ _SIZE = r"(?:(?:sigma|a|d)[\dd]?)?"
 _RUN = r"(?:md|mc|edmd|sim|simu|simulation|simulated|mean|avg|measured)?"
 _KT = r"kb?t"
 _ROLES = {
-    "eta": r"eta|(?:var)?phi|xi|pf|(?:packing|pack|volume|vol|area)(?:frac(?:tion)?)(?:eta|phi)?|packing",
-    "density": rf"(?:(?:number|reduced)?density)?rho(?:star)?{_SIZE}|(?:number|reduced)?dens(?:ity)?"
-    r"|n(?:sigma[\dd])?/v|nsigma[\dd]",
+    "eta": r"eta|(?:var)?phi|xi|pf|packing"
+    r"|(?:packing|pack|volume|vol|area)frac(?:tion)?(?:eta|phi)?",
+    "density": rf"(?:(?:number|reduced)?density)?rho(?:star)?{_SIZE}"
+    r"|(?:number|reduced)?dens(?:ity)?|n(?:sigma[\dd])?/v|nsigma[\dd]",
     "Z": rf"(?:compressibilityfactor)?z{_RUN}|compressibility(?:factor)?"
     rf"|(?:z=)?(?:betap/rho|betapv/n|p/rho{_KT}|pv/n{_KT})",
     "pressure": rf"(?:beta)?p(?:star)?{_RUN}{_SIZE}(?:/{_KT})?|(?:reduced)?press(?:ure)?",
     "d": r"d|dim|dims|dimensions?|d[/|]?n",
     "n": r"n|k|j|order|n[/|]?d",
-    "value": r"value|val|coeff?(?:icient)?|virial(?:coefficient)?|reduced|(?:reduced)?b[nkj](?:/.+)?",
+    "value": r"value|val|coeff?(?:icient)?|virial(?:coefficient)?|reduced"
+    r"|(?:reduced)?b[nkj](?:/.+)?",
 }
-_ERROR = r"±|stderr(?:or)?|standard(?:error|deviation)|std(?:dev)?|stdev|err(?:or)?(?:bar)?s?|sd|sem?|unc(?:ertainty)?|sigma|delta"
+_ERROR = (
+    r"±|stderr(?:or)?|standard(?:error|deviation)|std(?:dev)?|stdev|err(?:or)?(?:bar)?s?"
+    r"|sd|sem?|unc(?:ertainty)?|sigma|delta"
+)
 _UNITS = re.compile(r"\s+\([^()]*\)$|\s*\[[^\[\]]*\]$")
 
 

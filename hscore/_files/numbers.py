@@ -13,7 +13,8 @@ _NUMBER = re.compile(
 )
 _SCALED_PAIR = re.compile(rf"\(([+-]?{_DECIMAL})±({_DECIMAL})\)([eEdD][+-]?\d+)")
 _TIMES_TEN = re.compile(
-    r"(?<=[\d)]) ?(?:[xX×*·]|\\times|\\cdot) ?10(?:\^|\*\*)(?:\{([+-]?\d+)\}|\(([+-]?\d+)\)|([+-]?\d+))"
+    r"(?<=[\d)]) ?(?:[xX×*·]|\\times|\\cdot) ?10(?:\^|\*\*)"
+    r"(?:\{([+-]?\d+)\}|\(([+-]?\d+)\)|([+-]?\d+))"
 )
 MISSING = {"", "-", "--", "---", "—", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
 

@@ -45,8 +45,9 @@ def _check_units(table: Table, row: Row, role: str, column: int, d: int) -> None
     for unit in _UNITS.get(role, ()):
         if (value := parse(stated.get(unit, ""))) and value[0] != 1:
             raise InputError(
-                f"{table.name}, line {row.line}: {unit} = {value[0]:g}, but {role} is read in units "
-                f"of σ and kT. Convert it, or confirm that it is so with --columns {role}={column + 1}"
+                f"{table.name}, line {row.line}: {unit} = {value[0]:g}, but {role} is read in "
+                "units of σ and kT. Convert it, or confirm that it is so with "
+                f"--columns {role}={column + 1}"
             )
 
 
@@ -64,6 +65,14 @@ def read_simulations(
         eta = table.number(row, x)[0] * (sphere_volume(d) if x_role == "density" else 1)
         if not (0 < eta < 1 or (eta == 0 and y_role == "Z")):
             raise table.bad(row, x, f"a {x_role} with 0 < η < 1 (--columns settles which it is)")
+        density = table.find("density") if x_role == "eta" and not table.assigned else None
+        if density and not math.isclose(
+            table.number(row, density[1])[0] * sphere_volume(d), eta, rel_tol=0.02, abs_tol=0.005
+        ):
+            raise InputError(
+                f"{table.name}, line {row.line}: eta and density disagree at d = {d}; check -d, "
+                f"or choose one with --columns eta={x + 1}"
+            )
         value, error = table.number(row, y, errors)
         if value <= 0:
             raise table.bad(row, y, f"a positive {y_role}")

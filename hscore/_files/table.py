@@ -114,7 +114,7 @@ class Table:
         return cells
 
     def _assign(self, assigned: Mapping[str, str], roles: Sequence[str]) -> dict[str, int]:
-        spelt, found = {role.lower(): role for role in roles}, {}
+        spelt, found = {role.lower(): role for role in roles}, dict[str, int]()
         for given, column in assigned.items():
             role = spelt.get(given.lower()) or (role_of(given) or "").partition(":")[0]
             if role not in roles:

@@ -74,8 +74,8 @@ class Form:
         """A sampled form whose scatter is the whole uncertainty, if `own_error` is true."""
         raise NotImplementedError
 
-    def closed_form(self, eta: Any) -> Any:
-        """Z written in NumPy operations for export, or None if there is no such formula."""
+    def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
+        """Z in NumPy operations, for export as code or `typeset`; None if there is no formula."""
         return None
 
     def free_energy(self, eta: Array) -> Array | None:

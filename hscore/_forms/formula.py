@@ -15,7 +15,7 @@ from hscore._numerics.types import Array
 
 # Each division by η uses up one order of the expansion.
 _SPARE_ORDERS = 8
-_SCAN = np.unique(np.concatenate([np.geomspace(1e-6, 1, 64), np.linspace(0, 1, 129)[1:]]))[:, None]
+_SCAN = np.sort(np.append(np.geomspace(1e-6, 0.9, 64), np.linspace(0, 1, 129)[1:]))[:, None]
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)
@@ -24,23 +24,25 @@ class Formula(Form):
 
     Give all the `singularities` if they are known. Otherwise the host ends the domain where a
     divisor, or the argument of a root or logarithm, first vanishes, and estimates the radius of
-    convergence from the growth of the coefficients.
+    convergence from the growth of the coefficients. `typeset` is the same Z as LaTeX should show
+    it, if `function` was rearranged for accuracy.
     """
 
     function: Callable[[Any], Any]
     singularities: Sequence[Singularity] | None = attrs.field(default=None, kw_only=True)
+    typeset: Callable[[Any], Any] | None = attrs.field(default=None, kw_only=True)
 
     def z(self, eta: Array) -> Array:
         value = np.asarray(self.function(eta))
         if np.iscomplexobj(value):
             raise BuildError("the formula returns complex numbers; Z must be real")
-        return value + 0 * eta
+        return np.asarray(value + 0 * eta)
 
-    def closed_form(self, eta: Any) -> Any:
-        return self.function(eta)
+    def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
+        return (self.typeset if typeset and self.typeset else self.function)(eta)
 
     def slope(self, eta: Array) -> Array:
-        return expand(self.function, eta, 1.0, 2)[0][..., 1] + 0 * eta
+        return np.asarray(expand(self.function, eta, 1.0, 2)[0][..., 1] + 0 * eta)
 
     def taylor(self, count: int, scale: float) -> Array:
         return expand(self.function, 0.0, scale, count + _SPARE_ORDERS)[0][..., :count]

@@ -28,7 +28,7 @@ def _polynomial(coefficients: Any) -> Array:
 
 def _vanishes(polynomial: Array, at: complex) -> bool:
     size = ps.polyval(np.abs(polynomial), abs(at))
-    return polynomial.shape[-1] > 1 and bool(np.all(abs(ps.polyval(polynomial, at)) < 4e-15 * size))
+    return polynomial.shape[-1] > 1 and bool(np.all(abs(ps.polyval(polynomial, at)) < 1e-14 * size))
 
 
 def _deflated(polynomial: Array, root: complex) -> Array:
@@ -58,9 +58,8 @@ class Rational(Form):
                 p = _deflated(p, pole)
                 poles[pole] -= 1
         if p.ndim == q.ndim == 1:
-            for root in sorted(roots(q), key=abs, reverse=True):
-                if _vanishes(p, root):
-                    p, q = _deflated(p, root), _deflated(q, root)
+            for root in sorted((x for x in roots(q) if _vanishes(p, x)), key=abs, reverse=True):
+                p, q = _deflated(p, root), _deflated(q, root)
         object.__setattr__(self, "numerator", p.real)
         object.__setattr__(self, "denominator", q.real)
         object.__setattr__(self, "poles", {pole: order for pole, order in poles.items() if order})
@@ -86,7 +85,7 @@ class Rational(Form):
             return ps.polyval(self.numerator, eta)
         return ps.polyval(self.numerator, eta) / bottom
 
-    def closed_form(self, eta: Any) -> Any:
+    def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
         return self.z(eta)
 
     @cached_property

@@ -70,7 +70,7 @@ def _lowest_terms(exact: Array, num: int, den: int) -> tuple[Array, Array]:
     q = np.array([Fraction(1)] + [Fraction(0)] * den)
     for _ in range(4 if den else 0):  # exact residuals win back what the conditioning costs
         step = np.linalg.lstsq(table[:, 1:].astype(float), (table @ q).astype(float), rcond=0)[0]
-        q[1:] -= [Fraction(value) for value in step]
+        q[1:] -= np.array([Fraction(value) for value in step])
     p = ps.multiply(exact, q, num + 1).astype(float)
     q = q.astype(float)
     return _trim(p, _ROUNDING * ps.multiply(abs(series), abs(q), num + 1)), _trim(q, _ROUNDING)

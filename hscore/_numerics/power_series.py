@@ -83,7 +83,8 @@ def exponential(series: Array) -> Array:
 def derivative(series: Any) -> Array:
     """The derivative, which has one coefficient fewer (a constant keeps one)."""
     series = stack(series)
-    return series[..., 1:] * np.arange(1, series.shape[-1]) if series.shape[-1] > 1 else 0 * series
+    count = series.shape[-1]
+    return np.asarray(series[..., 1:] * np.arange(1, count) if count > 1 else 0 * series)
 
 
 def polyval(coefficients: Any, x: Any) -> Any:

@@ -1,7 +1,7 @@
 """An antiderivative as a table of polynomials: built once, then as cheap as Horner's rule."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -11,16 +11,16 @@ _NODES = 16
 _MAX_PANELS = 4000
 
 
-def graded_grid(singularities: Iterable[complex]) -> Array:
-    """Points of [0, 1] whose spacing shrinks with the distance to each singularity."""
+def graded_grid(singularities: Iterable[complex], kinks: Sequence[float]) -> Array:
+    """Points of [0, 1] whose spacing shrinks with the distance to each singularity, and the kinks."""
     offsets = 2.0 ** -np.arange(47)
-    parts = [np.linspace(0, 1, 5)]
+    parts = [np.linspace(0, 1, 5), np.array(kinks)]
     for location in singularities:
         centre = min(max(location.real, 0.0), 1.0)
         reach = offsets[offsets >= abs(location - centre) / 2]
         parts += [centre - reach, centre + reach]
-    points = np.unique(np.concatenate(parts))
-    return points[(points >= 0) & (points <= 1)]
+    # Not np.unique, nor np.median below: each imports numpy.ma, a tenth of a command's time.
+    return np.array(sorted({x for x in np.concatenate(parts).tolist() if 0 <= x <= 1}))
 
 
 @functools.cache
@@ -49,7 +49,7 @@ class Antiderivative:
             values = f(points.reshape(-1, 1)).reshape(_NODES, len(left), -1)
             terms = np.tensordot(to_chebyshev, values, axes=1)
             tail = np.abs(terms[-2:]).max(axis=0) / np.abs(terms).max(axis=0)
-            error = np.median(np.nan_to_num(tail), axis=-1)
+            error = np.sort(np.nan_to_num(tail))[:, tail.shape[-1] // 2]
             # A small error that halving did not cure is the rounding noise of f.
             noise = (error > previous / 8) & (error < 1e-9 + 1e-14 / (1 - left))
             split = (error > tolerance) & ~noise & (width > 1e-14) & (len(left) < _MAX_PANELS)

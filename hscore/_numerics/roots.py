@@ -1,5 +1,6 @@
 """Roots of polynomials and of monotonic functions, for all samples at once."""
 
+import collections
 import math
 from collections.abc import Callable
 from typing import Any
@@ -41,8 +42,7 @@ def distinct_roots(coefficients: Array) -> dict[complex, int]:
         if np.all(np.abs(np.poly(1 / centres) - np.poly(1 / found)) <= 1e-11 * reference):
             found = np.where(np.abs(centres.imag) < 1e-14 * np.abs(centres), centres.real, centres)
             break
-    values, counts = np.unique(found, return_counts=True)
-    return dict(zip(values.astype(complex).tolist(), counts.tolist(), strict=True))
+    return collections.Counter(found.astype(complex).tolist())
 
 
 def first_positive(locations: Array, limit: Any) -> Array:

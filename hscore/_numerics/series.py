@@ -79,7 +79,7 @@ class VirialSeries:
             values[1], errors[1] = 2.0 ** (d - 1), np.nan_to_num(errors[1])
         values.flags.writeable = errors.flags.writeable = False
         names = (source,) * len(values) if origins is None else tuple(origins)
-        self.__attrs_init__(d, values, errors, source, names)  # type: ignore[attr-defined]
+        self.__attrs_init__(d, values, errors, source, names)
 
     def __len__(self) -> int:
         return len(self.std)

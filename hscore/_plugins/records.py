@@ -17,7 +17,7 @@ from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
 
 
-def _name(record: object, _: object, name: object) -> None:
+def _name(record: object, _: object, name: Any) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[^:\s]([^:\n]*[^:\s])?", name):
         kind = type(record).__name__
         raise InputError(f"a {kind}'s name must be one line of text with no colon, not {name!r}")
@@ -74,8 +74,8 @@ class Method:
 
     The host cuts the series to `terms` coefficients, b_1 included, and scores the method on the
     rest. `terms` is a number, a function of the parameters, 0 for a fixed formula, or None for
-    all that are known. `dimensions` is None for any. `recommended` marks a general-purpose
-    estimate, to be preferred where no simulation can judge.
+    all that are known. `dimensions` is None for any. `recommended` marks the estimate to
+    prefer where no simulation can judge.
     """
 
     name: str = attrs.field(validator=_name)

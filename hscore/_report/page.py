@@ -27,6 +27,7 @@ def _render(template: str, **context: Any) -> str:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["percent"] = percent
+    environment.filters["unbroken"] = lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%")
     return environment.get_template(template).render(plotly=get_plotlyjs(), **context)
 
 
@@ -40,7 +41,7 @@ def _texts(results: xr.Dataset, name: str) -> dict[Any, str]:
 
 
 def _overview(results: xr.Dataset, ranked: Sequence[Ranking]) -> dict[str, list[dict[str, Any]]]:
-    """For each method a cell for each dimension; the methods that are best most often come first."""
+    """For each method a cell for each dimension; the best methods come first."""
     status, messages = _texts(results, "status"), _texts(results, "message")
     rows: dict[str, list[dict[str, Any]]] = collections.defaultdict(list)
     merit = collections.Counter[str]()
@@ -55,16 +56,14 @@ def _overview(results: xr.Dataset, ranked: Sequence[Ranking]) -> dict[str, list[
                     {"text": "failed" * failed, "kind": "failed" * failed, "title": title}
                 )
                 continue
-            shade = (
-                ""
-                if one.rank is None
-                else f"shade{min(4, max(0, math.floor(-math.log10(max(one.score, EXACT)))))}"
-            )
-            rows[method].append({
-                "text": percent(one.score) + " ᶠ" * one.fitted + " ⚠" * (not one.sound),
-                "kind": shade + " choice" * (one is ranking.choice),
+            score = percent(one.score).removesuffix(" %").replace("> 1000", ">1e3")
+            digits = math.floor(-math.log10(max(one.score, EXACT))) if one.rank else 0
+            cell = {
+                "text": score + " ᶠ" * one.fitted + " ⚠" * (not one.sound),
+                "kind": f"shade{min(4, digits)}" + " choice" * (one is ranking.choice),
                 "title": "; ".join(one.warnings),
-            })  # fmt: skip
+            }
+            rows[method].append(cell)
             merit[method] += 100 * (one is ranking.choice) + 10 // (one.rank or 11) + one.sound
     return dict(sorted(rows.items(), key=lambda row: -merit[row[0]]))
 

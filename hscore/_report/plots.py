@@ -21,19 +21,22 @@ def _shown(ranking: Ranking) -> list[str]:
         ranking.standings,
         key=lambda one: (one is not ranking.choice, not one.recommended, not one.sound, one.fitted),
     )
-    return [one.method for one in order[:_SHOWN]]
+    # Beyond the first three, one that is wrong by a third would only clutter the picture.
+    return [one.method for i, one in enumerate(order[:_SHOWN]) if i < 3 or not one.score > 0.3]
 
 
 def looks(results: xr.Dataset, rankings: Sequence[Ranking]) -> dict[str, Plot]:
     """One look for each method throughout. Those shown most often get the plainest."""
-    counts = collections.Counter(name for ranking in rankings for name in _shown(ranking))
-    return style.styles(sorted(results["method"].values.tolist(), key=lambda name: -counts[name]))
+    groups = [_shown(ranking) for ranking in rankings]
+    counts = collections.Counter(name for group in groups for name in group)
+    names = sorted(results["method"].values.tolist(), key=lambda name: -counts[name])
+    return style.styles(names, groups)
 
 
-def _limit(values: Any, least: float, most: float) -> float:
-    """A half-range that holds the bulk of `values`, which a diverging curve cannot blow up."""
-    finite = np.abs(values)[np.isfinite(values)]
-    return float(np.clip(1.3 * np.quantile(finite, 0.95), least, most)) if finite.size else most
+def _limit(rows: Array, least: float, most: float) -> float:
+    """A half-range that holds most of the curves, so that a diverging one cannot blow it up."""
+    reach = np.max(np.abs(rows), axis=-1, where=np.isfinite(rows), initial=0)
+    return float(np.clip(1.3 * np.quantile(reach, 0.7, method="lower"), least, most))
 
 
 class DimensionPlots:
@@ -43,7 +46,7 @@ class DimensionPlots:
         self._shown = _shown(ranking)
         rest = [one.method for one in ranking.standings if one.method not in self._shown]
         self._here = results.sel({"d": ranking.d, "method": [*self._shown, *rest]})
-        self._looks = [
+        self._looks: list[Plot] = [
             all_looks[name] | {"visible": name in self._shown or "legendonly"}
             for name in [*self._shown, *rest]
         ]
@@ -91,7 +94,9 @@ class DimensionPlots:
     def deviation(self) -> Plot:
         reference = self["Z"][0]
         rows, errors = 100 * (self["Z"] / reference - 1), 100 * self["Z_std"] / abs(reference)
-        half = _limit((abs(rows) + np.nan_to_num(errors))[self._few], 1e-3, 5)
+        # The last tenth of the range, where curves run away, may leave the picture.
+        body = (abs(rows) + np.nan_to_num(errors))[self._few, : 9 * len(reference) // 10]
+        half = _limit(3 * body, 1e-3, 5)
         traces = self._curves(self["eta"], rows, errors)
         title = f"Deviation from {self._shown[0]}"
         figure = plot(title, traces, "η", "Z/Z_ref − 1, in %", y={"range": [-half, half]})
@@ -115,9 +120,9 @@ class DimensionPlots:
             traces.append(trace(n, row, "lines+markers", error, **look | {"marker": marker}))
         noise = 100 * self["b_known_std"] / abs(known)
         traces.append(style.data_points(n, 0 * known, "known", error=noise))
-        half = _limit(np.append(rows[self._few], noise), 0.1, 60)
+        half = _limit(np.fmax(abs(rows[self._few]), noise), 0.1, 60)
         span = {"range": padded(1, float(n[np.isfinite(known)].max()))}
-        title = "Predicted against known coefficients (open: orders that the method has seen)"
+        title = "Predicted against known coefficients (open: seen by the method)"
         return plot(
             title, traces, "n", "(b_n − known)/|known|, in %", span, {"range": [-half, half]}
         )
@@ -130,7 +135,7 @@ class DimensionPlots:
         ]
         known = np.sign(self["b_known"]) * np.log(abs(self["b_known"]))
         traces.append(style.data_points(self["n"], known, "known"))
-        half = _limit(rows[self._few], 1, 5000)
+        half = _limit(rows[self._few], 5, 5000)
         return plot(
             "Coefficients to high order",
             traces,
@@ -150,7 +155,7 @@ class DimensionPlots:
         traces.append(
             trace([0, top], [0, 0], name="fluid range", line={"color": "#000", "width": 4})
         )
-        half = _limit(np.hypot(x, y)[self._few, 0], 1.2 * top, 1.5)
+        half = _limit(np.hypot(x, y)[self._few, :1], 1.2 * top, 1.5)
         span: Plot = {"range": [-half, half]}
         return plot("Singularities", traces, "Re η", "Im η", span, span | {"scaleanchor": "x"})
 
@@ -173,7 +178,7 @@ def radii(results: xr.Dataset, all_looks: dict[str, Plot]) -> dict[str, Plot]:
     """The radius of convergence against d, if the archive holds it."""
     if "radius" not in results:
         return {}
-    counts = np.isfinite(results["radius"]).sum("d").to_series()
+    counts = (results["radius"] < np.inf).sum("d").to_series()
     names = [name for name in all_looks if counts[name]]
     shown = sorted(names, key=lambda name: -counts[name])[:_SHOWN]
     traces = []
@@ -184,5 +189,5 @@ def radii(results: xr.Dataset, all_looks: dict[str, Plot]) -> dict[str, Plot]:
     traces.append(
         style.data_points(results["d"], results["eta"].max("point"), "top of the fluid range")
     )
-    y = {"type": "log", "exponentformat": "none"}
+    y = {"type": "log", "exponentformat": "none", "dtick": 1}
     return {"radius": plot("Radius of convergence", traces, "d", "radius, in η", {"dtick": 1}, y)}

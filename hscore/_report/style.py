@@ -1,9 +1,8 @@
 """What all figures share: colours, layout, and users' text kept as text."""
 
 import html
-import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,18 +15,22 @@ _STROKES = (("solid", "circle"), ("dash", "diamond"), ("dot", "square"), ("dashd
 POINT_SYMBOLS = ("circle-open", "square-open", "diamond-open", "triangle-up-open")
 
 
-def styles(names: Sequence[str]) -> dict[str, Plot]:
-    """A line and a marker for each name; the first names differ most."""
-    looks = itertools.cycle(itertools.product(_STROKES, _COLOURS))
-    return {
-        name: {
+def styles(names: Sequence[str], together: Sequence[Collection[str]] = ()) -> dict[str, Plot]:
+    """A line and a marker for each name. Names that appear `together` differ in colour."""
+    owners: dict[str, list[str]] = {colour: [] for colour in _COLOURS}
+    looks = {}
+    for name in names:
+        neighbours = {other for group in together if name in group for other in group}
+        colour = min(owners, key=lambda c: (len(neighbours & {*owners[c]}), len(owners[c])))
+        dash, symbol = _STROKES[len(owners[colour]) % len(_STROKES)]
+        owners[colour].append(name)
+        looks[name] = {
             "name": text(name),
             "legendgroup": text(name),
             "line": {"color": colour, "dash": dash, "width": 2},
             "marker": {"color": colour, "symbol": symbol, "size": 6},
         }
-        for name, ((dash, symbol), colour) in zip(names, looks, strict=False)
-    }
+    return looks
 
 
 def text(value: object) -> str:
@@ -48,7 +51,7 @@ def trace(x: Any, y: Any, mode: str = "lines", error: Any = None, **options: Any
 
 def data_points(x: Any, y: Any, name: str, index: int = 0, error: Any = None) -> Plot:
     marker = {"color": "#000", "symbol": POINT_SYMBOLS[index % len(POINT_SYMBOLS)], "size": 7}
-    return trace(x, y, "markers", error, name=text(name), marker=marker)
+    return trace(x, y, "markers", error, name=text(name), marker=marker, legendrank=1)
 
 
 def band(x: Any, y: Any, error: Any, look: Plot) -> list[Plot]:

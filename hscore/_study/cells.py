@@ -123,7 +123,8 @@ class Assembly:
                 inner = map(
                     self._positions, part.dims, map(part.labels.get, part.dims), part.data.shape
                 )
-                data[(*outer, *np.ix_(*inner))] = part.data if part.dims else part.data.item()
+                index: Any = (*outer, *np.ix_(*inner))
+                data[index] = part.data if part.dims else part.data.item()
             variables[name] = _variable(dims, data, first.long_name, first.units)
         coords = {
             dim: _variable((dim,), np.array(list(labels)), long_names.get(dim, dim))

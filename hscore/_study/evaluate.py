@@ -41,8 +41,12 @@ def evaluate(
     check_work(len(values) * len(PROPERTIES), samples if eos.series.std.any() else 1)
     volume = sphere_volume(eos.d)
 
-    def spread(name: str, at: Array) -> Any:
-        return eos.uncertainty(name, at, samples=samples, seed=seed) if samples else math.nan * at
+    def spread(name: str) -> Any:
+        fixed = variable == "pressure"
+        if not samples or (fixed and name == "pressure"):
+            return eta * (0 if samples else math.nan)
+        at = values if fixed else eta
+        return eos.uncertainty(name, at, samples=samples, seed=seed, at_pressure=fixed)
 
     eta = values * volume if variable == "density" else values
     if variable == "pressure":
@@ -53,10 +57,10 @@ def evaluate(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HscoreWarning)
         if variable == "pressure":
-            columns["eta_std"] = spread("packing_fraction", values)
+            columns["eta_std"] = spread("packing_fraction")
             columns["density_std"] = columns["eta_std"] / volume
         for method, (name, _) in PROPERTIES.items():
-            columns[name], columns[f"{name}_std"] = getattr(eos, method)(eta), spread(method, eta)
+            columns[name], columns[f"{name}_std"] = getattr(eos, method)(eta), spread(method)
         failed = eos.failed_share(eta, samples=samples, seed=seed) if samples else math.nan * eta
     table = np.column_stack([*columns.values(), failed]).tolist()
     names = [*columns, "failed_share", "note"]

@@ -66,7 +66,10 @@ def _standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
     rows = zip(
         here["method"].values.tolist(),
         uses.astype(int).tolist(),
-        *([bool(flag == 1) for flag in column(name)] for name in ("fitted", "recommended", "own_error")),
+        *(
+            [bool(flag == 1) for flag in column(name)]
+            for name in ("fitted", "recommended", "own_error")
+        ),
         [bool(flag != 0) for flag in column("sound")],
         column(score),
         column("stable_max"),
@@ -91,24 +94,21 @@ def _choose(
         return best, "It gives the hidden coefficients exactly."
     if best and by_simulation:
         reason = (
-            f"It is closest to simulation: typically {percent(best.score)}, "
+            f"Closest to simulation: typically {percent(best.score)}, "
             f"at worst {percent(best.worst)}."
         )
         if best.fitted:
-            reason += " It was fitted to simulation, so that score is in-sample."
+            reason += " It is a fit, so that is in-sample."
             if unfitted := next((one for one in sound if not one.fitted), None):
-                reason += (
-                    f" Of the unfitted, {unfitted.method} is closest ({percent(unfitted.score)})."
-                )
+                reason += f" Best unfitted: {unfitted.method} ({percent(unfitted.score)}, "
+                reason += f"at worst {percent(unfitted.worst)})."
         return best, reason
     if general:
-        reason = "No simulation can judge here, and it is the general-purpose estimate"
-        reason += ", with error bars that include its own error." if general.own_error else "."
+        reason = "The general-purpose estimate" + ", with a full error bar" * general.own_error
         if best and general.rank:
-            reason += f" It misses the hidden coefficients by {percent(general.score)}"
-            reason += (
-                ", the least." if best is general else f" ({best.method}: {percent(best.score)})."
-            )
+            rival = "the least" if best is general else f"{best.method}: {percent(best.score)}"
+            reason += f". It misses hidden coefficients by {percent(general.score)} ({rival})"
+        reason += "."
         return general, reason
     if best:
         return best, f"It misses the hidden coefficients by the least: {percent(best.score)}."
@@ -117,14 +117,13 @@ def _choose(
 
 def rank(results: xr.Dataset, d: int) -> Ranking:
     """Rank on the stable fluid's simulations, or else on coefficients hidden from all alike."""
-    breadth = (require_comparison(results)["status"] == "ok").sum("d").to_series()
-    here = results.sel(d=d)
+    here = require_comparison(results).sel(d=d)
     here = here.isel(method=(here["status"] == "ok").values)
     points = int((here["sim_stable"] == 1).sum()) if "stable_typical" in here else 0
     standings = _standings(here, points > 0)
-    scored = [one for one in standings if not math.isnan(one.score)]
-    # Among equals, the simplest and most specific method comes first.
-    scored.sort(key=lambda one: (max(one.score, EXACT), one.uses, breadth[one.method]))
+    scored = [one for one in standings if math.isfinite(one.score)]
+    # Among equals, the simplest recommended method comes first.
+    scored.sort(key=lambda one: (max(one.score, EXACT), not one.recommended, one.uses))
     for one in scored:
         peers = [other for other in scored if other.fitted == one.fitted]
         better = [other for other in peers if max(other.score, EXACT) < one.score * (1 - 1e-9)]
@@ -136,8 +135,8 @@ def rank(results: xr.Dataset, d: int) -> Ranking:
     elif scored:
         given = int(here["backtest_given"].max())
         basis = (
-            f"the error in predicting b_{given + 1} to b_{given + 3} from b_1 to b_{given} at most; "
-            "there is no simulation here, and good coefficients do not prove a good pressure"
+            f"the error in predicting orders {given + 1} to {given + 3} from at most the first "
+            f"{given}. There is no simulation here, and good coefficients do not prove a good Z"
         )
     else:
         basis = "nothing: there is no simulation, and no method could be tested on hidden orders"

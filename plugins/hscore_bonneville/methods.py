@@ -25,6 +25,7 @@ def bonneville(
     if rcp is None:
         raise hscore.UnsupportedError("random close packing is not known here; give rcp")
     bottom = multiply([1, -1 / rcp], [1, -2, 1])
+    facts: dict[str, Any]
     if fit == "published":  # Eq. (8)
         b2, b3, facts = 4, 10, {"matches": 3, "uses": 8}
         a = np.array([1, -1.7343, 0.4063, -0.0617, -0.0617 * 0.8 / rcp, -0.0617 * 0.9 / rcp**2])
@@ -33,9 +34,9 @@ def bonneville(
         a = multiply(series.b[..., 2:] / series.b[..., 2:3], bottom, degree + 1)
     count = max(degree + 3, 5)
     top = multiply([1, b2], bottom, count) + multiply([0, 0, b3], a, count)
-    parameters = {f"a''{q}": a[..., q] for q in range(1, degree + 1)}
+    parameters: dict[str, Any] = {f"a''{q}": a[..., q] for q in range(1, degree + 1)}
     parameters |= {"rcp": rcp, "A": polyval(top, rcp) / (1 - rcp) ** 2}
-    return hscore.Rational(top, poles={rcp: 1, 1: 2}, parameters=parameters, **facts)  # type: ignore[arg-type]
+    return hscore.Rational(top, poles={rcp: 1, 1: 2}, parameters=parameters, **facts)
 
 
 def speedy_glass(series: hscore.VirialSeries, rcp: float, residue: float) -> hscore.Rational:

@@ -44,11 +44,11 @@ def compute() -> Iterator[tuple[str, Any]]:
     sides = transition + np.array([-1e-9, 1e-9])
     yield (
         "Discussion, the pressure is continuous there",
-        np.isclose(*joined.pressure(sides), rtol=1e-6),
+        np.ptp(np.log(joined.pressure(sides))) < 1e-6,
     )
     yield (
         "Discussion, the compressibility is not",
-        not np.isclose(*joined.isothermal_compressibility(sides), rtol=1e-2),
+        np.ptp(np.log(joined.isothermal_compressibility(sides))) > 1e-2,
     )
 
 

@@ -34,29 +34,30 @@ def branch_point(series: hscore.VirialSeries, order: int, k: float | None) -> hs
     s = power([1, 2 * a1, a2], order + 0.5, m)
     amplitude = -power([1, 1], order + 0.5, order + 2)[-1] * gap ** (order + 1) / t_m
 
-    def z(eta: Any) -> Any:
+    c = s + head * np.asarray(amplitude)[..., None]
+
+    def numerator(eta: Any) -> Any:
         # The paper's form cancels as η, a2 - a1² or t_m goes to 0. This equal one does not.
         line = 1 + a1 * eta
         root = np.sqrt(line * line + gap * eta * eta)
         tail = polyval(_tail_weights(order), line / (root + line)) / (root + line)
-        return 1 + (polyval(head, eta) + t_m * eta**m * tail) / (1 - eta) ** k
+        return polyval(head, eta) + t_m * eta**m * tail
 
-    offset = np.sqrt(-gap + 0j)
+    def as_printed(eta: Any) -> Any:
+        top = polyval(c, eta) - polyval([1, 2 * a1, a2], eta) ** (order + 0.5)
+        return 1 + top / (amplitude * (1 - eta) ** k)
+
+    branch_points = [-1 / (a1 + sign * np.sqrt(-gap + 0j)) for sign in (1, -1)]
+    points = [hscore.Singularity(x, "branch point", exponent=order + 0.5) for x in branch_points]
+    if k:
+        kind = "branch point" if k % 1 else "pole"
+        points.append(hscore.Singularity(1.0, kind, numerator(np.float64(1)), -k))
+    parameters = {"a1": a1, "a2": a2, "A": amplitude} | {f"c{j}": c[..., j] for j in range(1, m)}
     return hscore.Formula(
-        z,
-        singularities=[
-            *(
-                hscore.Singularity(-1 / (a1 + sign * offset), "branch point", exponent=order + 0.5)
-                for sign in (1, -1)
-            ),
-            *(
-                [hscore.Singularity(1.0, "pole" if k % 1 == 0 else "branch point", exponent=-k)]
-                * (k > 0)
-            ),
-        ],
-        parameters={"a1": a1, "a2": a2, "A": amplitude}
-        | {f"c{j}": amplitude * t[..., j] + s[..., j] for j in range(1, m)}
-        | {"k": k},
+        lambda eta: 1 + numerator(eta) / (1 - eta) ** k,
+        typeset=as_printed,
+        singularities=points,
+        parameters=parameters | {"k": k},
     )
 
 

@@ -36,6 +36,7 @@ METHODS = [
         citation="L. Tonks, Phys. Rev. 50, 955 (1936)",
         dimensions=[1],
         terms=0,
+        recommended=True,
     ),
     hscore.Method(
         "scaled-particle",

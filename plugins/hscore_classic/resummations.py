@@ -44,11 +44,10 @@ def pade(series: hscore.VirialSeries, num: int, den: int) -> hscore.Rational:
 def levin(series: hscore.VirialSeries, terms: int) -> hscore.Rational:
     if not series.b.all():
         raise hscore.BuildError("Levin's weights divide by each coefficient, and one of them is 0")
-    weights = [
-        (-1) ** n * math.comb(terms, n) * (1 - n / terms) ** (terms - 1) for n in range(terms)
-    ]
-    q = weights * series.b[..., -1:] / series.b[..., ::-1]
-    p = numerics.multiply(series.b, q, terms - 1)
+    # Whole-number weights, scaled only at the end, keep p and q exact for a geometric series.
+    weights = [(-1) ** n * math.comb(terms, n) * (terms - n) ** (terms - 1) for n in range(terms)]
+    q = np.array(weights, dtype=float) * series.b[..., -1:] / series.b[..., ::-1]
+    p, q = numerics.multiply(series.b, q, terms - 1) / float(weights[0]), q / float(weights[0])
     return hscore.Rational(p, q, parameters=_named("p", p) | _named("q", q))
 
 

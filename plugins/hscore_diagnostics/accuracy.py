@@ -72,8 +72,13 @@ def back_test(case: hscore.Case) -> Variables:
     score = rms((miss / truth)[:_SCORED], weights) if truth[:_SCORED].all() else np.nan
     coverage = np.nan
     if case.samples:
-        options = {"samples": case.samples, "seed": case.seed}
-        bars = eos.uncertainty("virial_coefficients", len(known), convention="reduced", **options)
+        bars = eos.uncertainty(
+            "virial_coefficients",
+            len(known),
+            convention="reduced",
+            samples=case.samples,
+            seed=case.seed,
+        )
         inside = abs(miss) <= 2 * np.hypot(bars[given:], noise) + 1e-12 * abs(truth)
         coverage = np.nan if np.isnan(bars).any() else inside.mean()
     return {

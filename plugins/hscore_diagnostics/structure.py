@@ -59,7 +59,9 @@ def soundness(case: hscore.Case) -> Variables:
         if point.spurious and 0 <= point.location.imag < 0.3 * point.location.real <= 0.3 * top
     ]
     if eos.domain_end <= top:
-        kind = next((p.kind for p in eos.singularities if p.location == eos.domain_end), "unknown")
+        kind = next(
+            (p.kind for p in eos.singularities if np.isclose(p.location, eos.domain_end)), "unknown"
+        )
         kind = "singularity" if kind == "unknown" else kind
         faults.append(f"{kind} inside the fluid, at η = {eos.domain_end:.4g}")
     if eos.stable_end < min(top, eos.domain_end):

@@ -39,7 +39,9 @@ class Shape:
         # A row for each power of the equation, and a column for each term of each Q_j.
         rows = np.arange(count - self.order)[:, None]
         lags = [rows - np.arange(degree + 1) for degree in self.degrees]
-        table = np.dstack([c[:, lag * (lag > 0)] * (lag >= 0) for c, lag in zip(f, lags, strict=True)])
+        table = np.dstack(
+            [c[:, lag * (lag > 0)] * (lag >= 0) for c, lag in zip(f, lags, strict=True)]
+        )
         absorbed, rest = table[:, : self.inhomogeneous + 1], table[:, self.inhomogeneous + 1 :]
         pivot = table.shape[-1] - self.degrees[-1] - 1  # the highest Q is 1 at the origin
         unknown = np.arange(table.shape[-1]) != pivot

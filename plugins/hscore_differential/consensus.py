@@ -1,12 +1,19 @@
-"""The best estimate from the virial coefficients alone: the mean of those approximants that agree."""
+"""The best estimate from the virial coefficients alone: the mean of approximants that agree."""
 
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 import hscore
 from hscore_differential.ensemble import ensemble, exact_rational
 from hscore_differential.mean import Mean
+
+_DISKS_END = 0.75 * np.pi / 4 + 1e-12
+_DISKS = (
+    "the virial series does not see freezing: above density 0.75 (η = 0.589) real disks fall "
+    "below this Z by far more than its error bar"
+)
 
 
 def consensus(series: hscore.VirialSeries) -> hscore.Form:
@@ -15,8 +22,10 @@ def consensus(series: hscore.VirialSeries) -> hscore.Form:
     # Padé, first- and second-order approximants, of Z and of Z (1 - η)^d.
     members = ensemble(series, orders=(0, 1, 2), ks=(0, series.d), depth=3).by_agreement()
     central = members.pick(np.arange((len(members.shapes) + 1) // 2))
+    central = central.pick(central.sound())  # among these, too, none may rule the high orders
     facts = {"members": len(central.shapes), "terms": members.terms}
-    return Mean(central.solutions, central, matches=central.matches, parameters=facts)
+    form = Mean(central.solutions, central, matches=central.matches, parameters=facts)
+    return attrs.evolve(form, valid=(0, _DISKS_END), notes=[_DISKS]) if series.d == 2 else form
 
 
 @hscore.hookimpl
@@ -25,6 +34,6 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         "consensus",
         consensus,
         summary="the recommended estimate: the mean of the approximants that agree best",
-        citation="hscore; see docs/which-method.md",
+        citation="hscore, from differential approximants: see the page Which method? of its manual",
         recommended=True,
     )

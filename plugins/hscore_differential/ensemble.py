@@ -56,7 +56,9 @@ class Members:
 
     def pick(self, index: Array) -> "Members":
         chosen = [self.shapes[i] for i in index]
-        return Members(self.d, chosen, self.inputs[index], self.roots[index], self.known)
+        subset = Members(self.d, chosen, self.inputs[index], self.roots[index], self.known)
+        vars(subset).update(solutions=self.solutions.pick(index), z=self.z[index])  # already known
+        return subset
 
     def fit(self, inputs: Array) -> Solutions:
         """Each member on its own stack of inputs, joined."""
@@ -91,11 +93,11 @@ class Members:
         if good.any():
             good &= self.solutions.radius >= np.median(self.solutions.radius[good]) / 2
         index = np.flatnonzero(good)
-        return index[np.isfinite(self.z[index] + self.predicted[index].sum(axis=1))]
+        return np.asarray(index[np.isfinite(self.z[index] + self.predicted[index].sum(axis=1))])
 
     def by_agreement(self) -> "Members":
-        """Sorted by distance from the median, in Z and the next three coefficients."""
-        keys = np.column_stack([self.predicted[:, self.terms : self.terms + 3], self.z])
+        """Sorted by distance from the median, in Z and the first three unknown coefficients."""
+        keys = np.column_stack([self.predicted[:, -3:], self.z])
         offsets = abs(keys - np.median(keys, axis=0))
         scale = np.median(offsets, axis=0) + 1e-14 * abs(keys).min(axis=0) + 1e-300
         return self.pick(np.argsort(((offsets / scale) ** 2).sum(axis=1), kind="stable"))

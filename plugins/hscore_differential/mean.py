@@ -27,10 +27,10 @@ class Mean(hscore.Form):
     pool: Members | None = None
 
     def z(self, eta: Array) -> Array:
-        return self.solutions.z(eta).mean(axis=-1, keepdims=True)
+        return np.asarray(self.solutions.z(eta).mean(axis=-1, keepdims=True))
 
     def slope(self, eta: Array) -> Array:
-        return self.solutions.slope(eta).mean(axis=-1, keepdims=True)
+        return np.asarray(self.solutions.slope(eta).mean(axis=-1, keepdims=True))
 
     def taylor(self, count: int, scale: float) -> Array:
         return np.asarray(self.solutions.taylor(count, scale).mean(axis=0))

@@ -16,7 +16,7 @@ ORDERS = 24
 ROUTES = ("virial", "compressibility")
 _CUTOFFS = (100, 200, 400)
 _FILTER_ORDER = 8
-_ROUNDING = 1e-12
+_ROUNDING = 1e-13
 
 
 def _gauss(nodes: int, panels: int, length: float) -> tuple[Array, Array]:
@@ -29,7 +29,7 @@ def _gauss(nodes: int, panels: int, length: float) -> tuple[Array, Array]:
 
 
 def _at_cutoff(d: int, cutoff: int) -> Array:
-    """B_n/B_2^(n-1) by each route, from n = 1."""
+    """B_n/B_2^(n-1) by each route from n = 1, and the size of the terms that were summed."""
     from scipy.special import jv
 
     r, dr = _gauss(cutoff // 2 + 30, 1, 1.0)
@@ -42,9 +42,9 @@ def _at_cutoff(d: int, cutoff: int) -> Array:
     backward *= np.exp(-36 * (k / cutoff) ** _FILTER_ORDER)
 
     y, indirect = np.ones(len(r) + 1), 0 * k
-    c, h, rows = [], [], [(1.0, 1.0)]
+    c, h, rows = [], [], [(1.0, 1.0, 0.0)]
     for n in range(2, ORDERS + 1):
-        rows.append((y[-1], forward @ y[:-1] / n))
+        rows.append((y[-1], forward @ y[:-1] / n, abs(backward * indirect) @ abs(kernel[:, -1])))
         c.append(-kernel[:, :-1] @ (forward * y[:-1]))
         h.append(c[-1] + indirect)
         indirect = np.einsum("jk,jk->k", c, h[::-1])
@@ -59,8 +59,8 @@ def _extrapolated(d: int) -> tuple[Array, Array]:
     values = np.array([_at_cutoff(d, cutoff) for cutoff in _CUTOFFS])
     coarse, fine = (gain * values[1:] - values[:-1]) / (gain - 1)
     correction = (fine - coarse) / (4 * gain - 1)
-    neighbours = np.maximum(abs(fine), abs(np.roll(fine, 1, axis=1)) * 2.0 ** (1 - d))
-    return fine + correction, 2 * abs(correction) + _ROUNDING * np.arange(ORDERS) ** 2 * neighbours
+    rounding = _ROUNDING * np.arange(ORDERS) ** 2 * values[-1, 2]
+    return (fine + correction)[:2], 2 * abs(correction[:2]) + rounding
 
 
 def coefficients(route: str, d: int) -> dict[int, tuple[float, float]]:

@@ -1,0 +1,106 @@
+import mpmath as mp
+import numpy as np
+import pytest
+
+import hscore
+
+
+@pytest.fixture
+def build(register):
+    def make(function, d=1):
+        register(hscore.Method("mine", lambda series: hscore.Formula(function), terms=0))
+        return hscore.build("mine", d=d)
+
+    return make
+
+
+NAMES = {
+    "arctan": "atan",
+    "arctanh": "atanh",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arcsinh": "asinh",
+}
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *NAMES,
+        "sqrt",
+        "cbrt",
+        "log",
+        "log10",
+        "log1p",
+        "exp",
+        "expm1",
+        "sin",
+        "cos",
+        "tan",
+        "sinh",
+        "cosh",
+        "tanh",
+    ],
+)
+def test_series_and_slope_of_each_function(build, name):
+    ours, theirs = getattr(np, name), getattr(mp, NAMES.get(name, name))
+    eos = build(lambda x: 1 + x * ours(0.3 + x / 2))
+    with mp.workdps(40):
+        series = mp.taylor(lambda x: 1 + x * theirs(0.3 + x / 2), 0, 9)
+        stiffness = mp.diff(lambda x: x + x * x * theirs(0.3 + x / 2), 0.4)
+    assert eos.virial_coefficients(10) == pytest.approx(np.array(series, float), rel=1e-11)
+    assert eos.isothermal_compressibility(0.4) == pytest.approx(float(1 / stiffness), rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: -np.log(1 - x) / x,
+        lambda x: -1 / x * np.log(1 - x),
+        lambda x: -(x**-2) * (x * np.log(1 - x)),
+    ],
+)
+def test_a_formula_may_divide_zero_by_zero(build, function):
+    eos = build(function)
+    assert eos.virial_coefficients(30) == pytest.approx(1 / np.arange(1, 31), rel=1e-14)
+    assert eos.compressibility_factor(0.0) == 1
+    assert eos.excess_free_energy(1e-12) == pytest.approx(5e-13, rel=1e-11, abs=0)
+    assert eos.excess_free_energy(0.9) == pytest.approx(
+        float(mp.nsum(lambda n: 0.9**n / (n * n + n), [1, mp.inf]))
+    )
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: 1 / (1 - x / 0.37),
+        lambda x: (1 - x / 0.37) ** -2,
+        lambda x: 0.1369 / (0.1369 - 0.74 * x + x * x),
+        lambda x: 1 + x + 1e-9 * x / (0.37 - x),
+        lambda x: 2 - np.sqrt(1 - x / 0.37),
+        lambda x: 1 - np.log1p(-x / 0.37),
+        lambda x: 1 / np.polyval([-1 / 0.37, 1], x),
+    ],
+)
+def test_an_undeclared_singularity_ends_the_domain(build, function):
+    eos = build(function)
+    assert eos.domain_end == pytest.approx(0.37, rel=1e-7)
+    assert eos.radius_of_convergence == pytest.approx(0.37, rel=0.01)
+    with pytest.warns(hscore.DomainWarning):
+        assert np.isnan(eos.compressibility_factor(0.5))
+
+
+def test_a_complex_pair_limits_the_radius_but_not_the_domain(build):
+    def z(x):
+        return 1 + x / ((x - 0.3) ** 2 + 1e-4)
+
+    eos = build(z)
+    assert eos.domain_end == 1
+    assert eos.radius_of_convergence == pytest.approx(0.3, rel=0.01)
+    exact = 100 * (np.arctan(40) + np.arctan(30))
+    assert eos.excess_free_energy(0.7) == pytest.approx(exact, rel=1e-11)
+
+
+def test_an_unsupported_function_is_named(build):
+    with pytest.raises(hscore.BuildError, match=r"numpy\.floor"):
+        build(lambda x: 1 + np.floor(x))
