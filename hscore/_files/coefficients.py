@@ -52,7 +52,7 @@ def _long_cells(table: Table, default: int | None) -> Iterator[_Cell]:
     if not (order and value):
         raise InputError(
             f"{table.name}: cannot tell which columns hold n and the value; say so with --columns, "
-            "by position (n,value,error) or as n=1,value=3"
+            "by position (n,value,error) or as n=1,value=3. A wide table needs the header d,3,4,5"
         )
     log.info(
         "%s: n from %s, the value from %s", table.name, *map(table.label, (order[1], value[1]))

@@ -9,7 +9,10 @@ from hscore._files.numbers import parse
 
 _DELIMITERS = ("\t", ";", ",", "|", "&", " ")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]*[)\]](?=\s|$))?)')
-COMMENT = re.compile(r'\s*"?(?:#+|%+|!+|//)')
+# A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.
+_MARK = r"(?!#(?:N/A|[A-Z/0]+[!?]))(?:#+|%+|!+|//)"
+COMMENT = re.compile(rf'\s*"?{_MARK}')
+REMARK = re.compile(rf"\s{_MARK}(?<!%).*")
 SETTING = re.compile(r"(?<![\w^])([^\W\d][\w*]*)\s*[=:]\s*([^\s,;\"]+(?:,\d+)?)")
 
 

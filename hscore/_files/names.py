@@ -2,7 +2,9 @@
 
 import re
 
-_GREEK = {"η": "eta", "ρ": "rho", "σ": "sigma", "φ": "phi", "ϕ": "phi", "β": "beta", "δ": "delta"}
+from hscore._files.numbers import parse
+
+_GREEK = {"η": "eta", "ρ": "rho", "σ": "sigma", "φ": "phi", "β": "beta", "δ": "delta"}
 _SIZE = r"(?:(?:sigma|a|d)[\dd]?)?"
 _RUN = r"(?:md|mc|edmd|sim|simu|simulation|simulated|mean|avg|measured)?"
 _KT = r"kb?t"
@@ -53,6 +55,9 @@ def role_of(heading: str) -> str | None:
 
 def index_in(heading: str, letter: str) -> int | None:
     """The n of a wide table's heading (5, n=5, B_5, B_5/B_2^4), or its d (3, d=3, 3D)."""
-    pattern = r"(?:n=?|b)?(\d+)(?:/.+)?" if letter == "n" else r"(?:d=?)?(\d+)d?"
-    match = re.fullmatch(pattern, plain(heading))
-    return int(match[1]) if match and not re.search(r"\d[.,]\d|^[-.]", heading) else None
+    if number := parse(heading):
+        return int(number[0]) if number[0].is_integer() and number[0] > 0 else None
+    match = re.fullmatch(
+        r"(?:n=?|b)(\d+)(?:/.+)?" if letter == "n" else r"(?:d=?)?(\d+)d?", plain(heading)
+    )
+    return int(match[1]) if match else None

@@ -2,10 +2,9 @@
 
 import math
 import re
+import unicodedata
 
-_CHARACTERS = str.maketrans(
-    "−–‐‑⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\xa0\u2009\u202f（）．，；", "----0123456789-+   ().,;"
-)
+_DASHES = str.maketrans("−–‐", "---")
 _DECIMAL = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _POWER = r"(?:[eEdD]([+-]?\d{1,4}))?"
 _NUMBER = re.compile(
@@ -21,7 +20,8 @@ MISSING = {"", "-", "--", "---", "—", "nan", "na", "n/a", "#n/a", "null", "non
 
 def normalise(line: str) -> str:
     """The line with each number in one piece and in ASCII, but for ±."""
-    line = re.sub(r"(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", line).translate(_CHARACTERS).replace("$", "")
+    line = re.sub(r"(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", line)
+    line = unicodedata.normalize("NFKC", line).translate(_DASHES).replace("$", "")
     line = re.sub(r"\+/-|\+-|\\pm", "±", line)
     line = re.sub(r"(?<=[\d)]) *± *(?=[\d.])", "±", line)
     line = re.sub(r"(?<=\d) (?=\(\d+\))", "", line)

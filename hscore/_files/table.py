@@ -55,7 +55,7 @@ class Table:
         assigned = _assignments(columns)
         lines = [normalise(line) for line in read_lines(path)]
         # A remark may follow the numbers of a row.
-        lines = [s if layout.COMMENT.match(s) else re.sub(r"\s[#!](?!N/A).*", "", s) for s in lines]
+        lines = [s if layout.COMMENT.match(s) else layout.REMARK.sub("", s) for s in lines]
         self._delimiter = layout.choose_delimiter(lines)
         cells = [layout.split(line, self._delimiter) for line in lines]
         data = [i for i, pair in enumerate(zip(lines, cells, strict=True)) if layout.is_row(*pair)]
@@ -76,6 +76,15 @@ class Table:
         self.roles = [role_of(name) for name in self.header] or [None] * self.width
         self.assigned = self._assign(assigned, roles)
         self._marks: dict[str, tuple[Row, int]] = {}
+        commas = [
+            (row, i)
+            for row in self.rows
+            for i, cell in enumerate(row.cells)
+            if "," in cell and parse(cell)
+        ]
+        grouped = (re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", row[i]) for row, i in commas)
+        if commas and self._delimiter != ";" and all(grouped):
+            raise self.bad(*commas[0], "no comma that could as well be a thousands separator")
 
     def _rows(self, lines: list[str], cells: list[list[str]], header_at: int) -> list[Row]:
         rows, settings = [], dict[str, str]()
@@ -85,6 +94,14 @@ class Table:
             if i == header_at and self.header:
                 continue
             if i <= header_at or is_setting or layout.COMMENT.match(line):
+                if (
+                    i > header_at
+                    and len(row) == self.width
+                    and any(map(parse, row[1:]))
+                    and not is_setting
+                    and self._delimiter != " "
+                ):
+                    log.info("%s, line %d: left out, as it is a comment", self.name, i + 1)
                 settings = settings | {plain(k): v for k, v in layout.SETTING.findall(line)}
             elif row == self.header or not re.search(r"\w", re.sub(r"\\\w+(\{\w*\})?", "", line)):
                 continue  # a repeated header, a rule or an empty row
@@ -160,14 +177,25 @@ class Table:
             return found[1]
         if self.roles[column + 1 : column + 2] == ["error"]:
             return column + 1
-        # A lone error column belongs to the lone measured quantity, wherever it stands.
-        lone = self.roles.count("error") == 1 and not self.is_wide
-        at = self.roles.index("error") if lone else 0
-        before = self.roles[at - 1] if at else "n"
-        return (
-            at
-            if lone and before in ("n", "d", "eta", "density") and at == len(self.roles) - 1
-            else None
+        # ± always belongs to the column before it. Any other lone error column is this one's,
+        # unless it follows another quantity.
+        loose = [
+            i
+            for i, role in enumerate(self.roles)
+            if role == "error" and self.header[i:][:1] != ["±"]
+        ]
+        if (
+            len(loose) != 1
+            or self.is_wide
+            or self.roles[loose[0] - 1 : loose[0]] in (["Z"], ["pressure"])
+        ):
+            return None
+        at, before = loose[0], self.roles[loose[0] - 1]
+        if not at or before in ("n", "d") or (before and at == len(self.roles) - 1):
+            return at
+        raise InputError(
+            f"{self.name}: {self.label(at)} may or may not be the error of {self.label(column)}; "
+            f"if it is, say --columns error={at + 1}, and otherwise rename it"
         )
 
     def bad(self, row: Row, column: int, expected: str) -> InputError:

@@ -24,7 +24,9 @@ def _legacy(raw: bytes) -> str:
 
     guess = from_bytes(raw[:100_000]).best()
     pages = ["cp1252", "cp1253", "cp437", "mac_roman", *([guess.encoding] if guess else [])]
-    symbol = re.compile(r"±|(?<=±) ?[\d,;\t]|(?<=[\d) ])×|(?<=[\d,;\t])–(?=\d)|(?<![^\W\d_])[ηρφ](?![^\W\dσ_])")
+    symbol = re.compile(
+        r"±|(?<=±) ?[\d,;\t]|(?<=[\d) ])×|(?<=[\d,;\t])–(?=\d)|(?<![^\W\d_])[ηρφ](?![^\W\dσ_])"
+    )
     return max(
         (raw.decode(page, "replace") for page in pages), key=lambda t: len(symbol.findall(t))
     )

@@ -143,7 +143,9 @@ def _provenance(
                 "citation": entry(str(spec.method.citation), "where the method is published"),
                 "summary": entry(str(spec.method.summary), "what the method is"),
                 "provider": entry(spec.plugin.name, "plugin that offers the method"),
-                "recommended": entry(spec.method.recommended, "1 if preferred where no simulation can judge"),
+                "recommended": entry(
+                    spec.method.recommended, "1 if preferred where no simulation can judge"
+                ),
             }
             table.add(facts, method=label)
     sources = {s.name: s.citation for s in installed(CoefficientSource) if s.name in names}
