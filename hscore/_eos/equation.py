@@ -43,6 +43,7 @@ class EquationOfState:
         spec: str,
         citation: str,
         close_packing: float,
+        recipe: Callable[[], "EquationOfState"],
     ) -> None:
         self.form, self.series, self.d = form, series, series.d
         self.spec, self.citation = spec, citation
@@ -50,7 +51,7 @@ class EquationOfState:
         self.uses = max(len(series), self.matches) if form.uses is None else form.uses
         self.fitted, self.valid, self.own_error = form.fitted, form.valid, form.own_error
         self.parameters: Mapping[str, float] = {k: float(v) for k, v in form.parameters.items()}
-        self._builder = builder
+        self._builder, self._recipe = builder, recipe
         self._thermodynamics = Thermodynamics(form, self.d, close_packing)
         self.domain_end = float(self._thermodynamics.end)
         self._bars: dict[tuple[int, int], ErrorBars] = {}
@@ -201,9 +202,7 @@ class EquationOfState:
             elif self.own_error:
                 form = self.form.replicas(count, np.random.default_rng(seed))
             else:
-                form = sampling.rebuild(
-                    self._builder, self.series.resampled(count, np.random.default_rng(seed))
-                )
+                form = sampling.rebuild(self._builder, self.series, count, seed)
             self._bars = {key: ErrorBars(form, count, self.d, self._thermodynamics.limit)}
         return self._bars[key]
 
@@ -258,6 +257,10 @@ class EquationOfState:
         """The share of samples that could not be built, or whose domain ends before η."""
         share = self._error_bars(samples, seed).failed_share(as_points(eta, "η"))
         return like(eta, share * math.nan if self._unknown_errors else share, "failed_share")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A formula cannot be pickled, but the way to build it again can."""
+        return self._recipe, ()
 
     def __repr__(self) -> str:
         basis = f"b_1..b_{len(self.series)} of {self.series.source!r}"

@@ -7,7 +7,7 @@ import numpy as np
 from hscore._errors import InputError, whole_number
 from hscore._forms.base import Form
 from hscore._forms.stack import join
-from hscore._numerics.series import VirialSeries
+from hscore._numerics.series import VirialSeries, replaced
 from hscore._numerics.types import Array
 
 DEFAULT_SAMPLES = 2000
@@ -33,27 +33,35 @@ def check_work(points: int, samples: int) -> None:
         )
 
 
-def rebuild(builder: Callable[[VirialSeries], Form], draws: VirialSeries) -> Form:
-    """One form for all the draws: from one call if the builder broadcasts, else from a loop."""
+def rebuild(
+    builder: Callable[[VirialSeries], Form], series: VirialSeries, count: int, seed: int
+) -> Form:
+    """One form for `count` normal draws: from one call if the builder broadcasts, else a loop."""
+    normals = np.random.default_rng(seed).standard_normal((len(series), count)).T
+    draws = series.b + series.std * normals
 
-    def single(index: int) -> Form | None:
+    def single(b: Array) -> Form | None:
         try:
-            return builder(draws.sample(index))
+            return builder(replaced(series, b=b))
         except Exception:  # counted in the failed share
             return None
 
-    count, scale = len(draws.b), 2.0 ** (1 - draws.d)
+    orders, scale = len(series) + 2, 2.0 ** (1 - series.d)
     try:
-        form = builder(draws)
-        # A builder that ignores the sample axis may not fail, so compare it with a single build.
-        orders = len(draws) + 2
-        series = np.broadcast_to(form.taylor(orders, scale), (count, orders))
-        alone = single(count - 1)
-        if alone and np.allclose(series[-1], alone.taylor(orders, scale), rtol=1e-9, atol=1e-13):
+        form = builder(replaced(series, b=draws))
+        stacked = np.broadcast_to(form.taylor(orders, scale), (count, orders))
+        # A builder that mixes samples up may not fail. So two single builds must agree with
+        # their rows far better than with each other.
+        alone = np.array(
+            [builder(replaced(series, b=b)).taylor(orders, scale) for b in draws[[0, -1]]]
+        )
+        if np.allclose(
+            stacked[[0, -1]], alone, rtol=1e-9, atol=np.ptp(alone, axis=0) / 100 + 1e-13
+        ):
             return form
     except Exception:  # the loop below is always right
         pass
-    return join([single(index) for index in range(count)])
+    return join([single(b) for b in draws])
 
 
 def spread(values: Array) -> Array:

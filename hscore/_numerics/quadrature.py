@@ -12,7 +12,7 @@ _MAX_PANELS = 4000
 
 
 def graded_grid(singularities: Iterable[complex], kinks: Sequence[float]) -> Array:
-    """Points of [0, 1] whose spacing shrinks with the distance to each singularity, and the kinks."""
+    """The kinks, and points of [0, 1] that crowd towards each singularity."""
     offsets = 2.0 ** -np.arange(47)
     parts = [np.linspace(0, 1, 5), np.array(kinks)]
     for location in singularities:

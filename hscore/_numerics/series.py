@@ -6,7 +6,7 @@ import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
-from typing import Any, Self
+from typing import Any
 
 import attrs
 import numpy as np
@@ -95,7 +95,7 @@ class VirialSeries:
         """B_n/B_2^(n-1), first n = 1."""
         return convert(self.b, self.d, "b", "reduced")
 
-    def first(self, count: int) -> Self:
+    def first(self, count: int) -> "VirialSeries":
         """The series cut after b_count."""
         if count > len(self):
             raise InputError(
@@ -103,24 +103,20 @@ class VirialSeries:
                 f"{len(self)} at d = {self.d}; lower the order or bring more"
             )
         count = whole_number("count", count, 1, len(self))
-        return self._with(b=self.b[..., :count], std=self.std[:count], origins=self.origins[:count])
-
-    def resampled(self, count: int, rng: np.random.Generator) -> Self:
-        """`count` independent normal draws within the errors, along a leading axis."""
-        return self._with(b=self.b + self.std * rng.standard_normal((len(self), count)).T)
-
-    def sample(self, index: Any) -> Self:
-        """Some of the draws of a resampled series."""
-        return self._with(b=self.b[index])
-
-    def _with(self, **changes: object) -> Self:
-        other = copy.copy(self)
-        for name, value in changes.items():
-            object.__setattr__(other, name, value)
-        return other
+        return replaced(
+            self, b=self.b[..., :count], std=self.std[:count], origins=self.origins[:count]
+        )
 
     def __repr__(self) -> str:
         shown = np.array2string(
             self.b, separator=", ", threshold=24, formatter={"all": "{:.7g}".format}
         )
         return f"VirialSeries(d={self.d}, source={self.source!r}, {len(self)} terms, b={shown})"
+
+
+def replaced(series: VirialSeries, **changes: object) -> VirialSeries:
+    """A copy that skips validation, which a stack of samples would not pass."""
+    other = copy.copy(series)
+    for name, value in changes.items():
+        object.__setattr__(other, name, value)
+    return other

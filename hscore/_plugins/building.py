@@ -75,6 +75,7 @@ class Spec:
                 spec=self.text(),
                 citation=self.method.citation,
                 close_packing=landmark(series.d, "close_packing") or 1.0,
+                recipe=functools.partial(build, self.text(), series=given),
             )
             probe = form.z(min(eos.domain_end, 2.0**-series.d) * np.array([[0.25], [0.5]]))
             if probe.shape != (2, 1):

@@ -39,20 +39,19 @@ def differential(
         solutions = _shape(order, degree, inhomogeneous, k).fit(series.reduced, series.d)
         if np.isnan(solutions.sides).all(axis=1).any():
             raise hscore.BuildError("no equation of these degrees fits; change one of them")
-        return solutions if series.b.ndim > 1 else _described(Mean(solutions))
+        if series.b.ndim > 1:
+            return attrs.evolve(solutions, parameters={"exponent": solutions.nearest_exponent()})
+        return Mean(solutions, parameters={"exponent": solutions.nearest_exponent().item()})
     # The most typical member speaks for the ensemble, so that Z and its singularities agree.
     members = ensemble(series, [order] if order else [1, 2], [k], depth=2).by_agreement()
-    first = commonest(members.solutions.radius).min()
-    typical = members.shapes[first]
-    facts = {"members": len(members.shapes), "terms": typical.terms, "order": typical.order}
-    form = Mean(members.solutions.pick([first]), members, parameters=facts)
-    return _described(attrs.evolve(form, matches=members.pick(np.array([first])).matches))
-
-
-def _described(form: Mean) -> Mean:
-    nearest = min(form.singular_points(), key=lambda point: abs(point.location), default=None)
-    exponent = {"exponent": nearest.exponent} if nearest else {}
-    return attrs.evolve(form, parameters={**form.parameters, **exponent})
+    typical = members.pick(commonest(members.solutions.radius).min(keepdims=True))
+    facts = {
+        "members": len(members.shapes),
+        "terms": typical.terms,
+        "order": typical.shapes[0].order,
+        "exponent": typical.solutions.nearest_exponent().item(),
+    }
+    return Mean(typical.solutions, members, matches=typical.matches, parameters=facts)
 
 
 @hscore.hookimpl

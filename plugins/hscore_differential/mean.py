@@ -10,6 +10,9 @@ from hscore.numerics import Array
 from hscore_differential.ensemble import LEAP, Members, is_defective
 from hscore_differential.solutions import Solutions
 
+# These give the scatter to 0.7 %, and each keeps its whole solution in memory.
+_MOST_REPLICAS = 20_000
+
 
 def commonest(radii: Array) -> Array:
     """The quarter of the members whose radii cluster most: artefacts scatter, the truth repeats."""
@@ -50,10 +53,13 @@ class Mean(hscore.Form):
         """Every member again, on coefficients drawn within their errors; defective draws go."""
         assert self.pool is not None
         pool, (members, _, normals) = self.pool, self.pool.roots.shape
-        each = count // members + 1 if pool.roots.any() else 1
+        each = min(count, _MOST_REPLICAS) // members + 1 if pool.roots.any() else 1
         noise = pool.roots @ rng.standard_normal((members, normals, each))
         drawn = pool.fit(pool.inputs[:, None] + noise.swapaxes(1, 2))
         drawn = drawn.pick(~is_defective(drawn, pool.d), rough=True)
         top = np.array([[hscore.fluid_range(pool.d)]])
         leap = np.nan_to_num(abs(drawn.z(top) - self.z(top))[0], nan=np.inf)
-        return drawn.pick(leap <= LEAP * np.median(leap), rough=True)
+        drawn = drawn.pick(leap <= LEAP * np.median(leap), rough=True)
+        return attrs.evolve(
+            drawn, parameters={**self.parameters, "exponent": drawn.nearest_exponent()}
+        )

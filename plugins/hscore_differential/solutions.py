@@ -138,6 +138,11 @@ class Solutions(hscore.Form):
     def radius(self) -> Array:
         return np.asarray(np.minimum(abs(self._singular).min(axis=-1), np.where(self.k, 1, np.inf)))
 
+    def nearest_exponent(self) -> Array:
+        nearest = abs(self._singular).argmin(axis=-1)
+        at_zero = self.exponents[np.arange(len(nearest)), nearest].real
+        return np.where(self.radius < abs(self._singular).min(axis=-1), -self.k, at_zero)
+
     def singular_points(self) -> Sequence[hscore.Singularity]:
         locations = [*self._singular.T, np.where(self.k, 1, np.inf)]
         return [hscore.Singularity(location) for location in locations]

@@ -98,7 +98,8 @@ hscore.save(results, {str(saved)!r})
 
 
 def test_overwriting_a_file_that_another_process_has_open(small, saved):
-    code = f"import xarray; d = xarray.open_dataset({str(saved)!r}); print(flush=True); input(); print(d.Z.values.shape)"
+    code = f"import xarray; d = xarray.open_dataset({str(saved)!r}); print(flush=True); input()"
+    code += "; print(d.Z.values.shape)"
     with subprocess.Popen(
         [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as reader:

@@ -14,7 +14,10 @@ MAINS = {
         "z.c",
         """
 #include <stdio.h>
-int main(void) { double x; while (scanf("%lf", &x) == 1) printf("%.17g\\n", compressibility_factor(x)); }
+int main(void) {
+    double x;
+    while (scanf("%lf", &x) == 1) printf("%.17g\\n", compressibility_factor(x));
+}
 """,
     ),
     "fortran": (

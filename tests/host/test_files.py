@@ -66,14 +66,15 @@ FORMS = {
     "spaces": PLAIN.replace(",", "   "),
     "quoted decimal commas": 'rho,Z\n"0,1","1,2397243(69)"\n"0,2","1,5536109(77)"\n',
     "latex behind hashes": "### $\\rho\\sigma^3$ $Z_{MD}$\n" + BRACKETS,
-    "latex table": "$\\rho$ & $Z$ \\\\\n\\hline\n0.1 & 1.2397243(69) \\\\\n0.2 & 1.5536109(77) \\\\\n",
+    "latex table": "$\\rho$ & $Z$ \\\\\n\\hline\n"
+    + BRACKETS.replace(" ", "&").replace(")", ")\\\\"),
     "markdown": "| rho | Z |\n|---|---|\n| 0.1 | 1.2397243(69) |\n| 0.2 | 1.5536109(77) |\n",
     "words with spaces": "number density   compressibility factor\n" + BRACKETS,
     "title and settings": "Run 3 of 5 in 2026,,\nN = 4000,,\nkT = 1\n\n"
     + PLAIN.replace("\n", ",,\n,,\n"),
     "blocks": "rho Z\n0.1 1.2397243(69) # first\n\nN = 500\nrho Z\n0.2 1.5536109(77)\n",
     "two +/-": "N rho U +/- Z +/-\n500 0.1 0 9 1.2397243 6.9D-06\n500 0.2 0 9 1.5536109 7.7D-06\n",
-    "spelt ± under its own heading": "rho Z err\n0.1 1.2397243 ± 6.9e-6\n0.2 1.5536109 +/- 7.7e-6\n",
+    "± with a heading": "rho Z err\n0.1 1.2397243 ± 6.9e-6\n0.2 1.5536109 +/- 7.7e-6\n",
     "pressure": "run,P_err,rho,P\na,6.9e-7,0.1,0.12397243\nb,1.54e-6,0.2,0.31072218\n",
     "eta": f"phi,dZ,Z,Z_CS\n{np.pi / 60},6.9e-6,1.2397243,1\n{np.pi / 30},7.7e-6,1.5536109,1\n",
 }

@@ -1,3 +1,5 @@
+import pickle
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -166,6 +168,11 @@ def test_carnahan_starling_in_closed_form(eta):
     assert CS.compressibility_factor(eta) == pytest.approx(
         CS.compressibility_factor([eta])[0], rel=1e-14
     )
+
+
+def test_an_equation_can_be_sent_to_another_process():
+    eos = hscore.build("branch-point:k=2.5", d=4, source="clisby-mccoy-2006")
+    assert pickle.loads(pickle.dumps(eos)).parameters == eos.parameters
 
 
 def test_reprs_say_what_they_hold():

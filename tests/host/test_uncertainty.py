@@ -23,9 +23,18 @@ def linear(spec, series, measure):
 
 @pytest.mark.parametrize(
     "spec",
-    ["virial", "pade", "levin", "branch-point", "alexanian", "baram-luban", "wang-ma:fit=simulation",
-     "bonneville:fit=coefficients", "differential:degree=2,inhomogeneous=1"],
-)  # fmt: skip
+    [
+        "virial",
+        "pade",
+        "levin",
+        "branch-point",
+        "alexanian",
+        "baram-luban",
+        "wang-ma:fit=simulation",
+        "bonneville:fit=coefficients",
+        "differential:degree=2,inhomogeneous=1",
+    ],
+)
 def test_bars_agree_with_linear_propagation(spec):
     eos = hscore.build(spec, d=3)
     for name, at in {
@@ -98,8 +107,8 @@ def test_failed_samples_are_counted_and_do_not_widen_the_bar(register):
 
 def test_poles_in_range_are_counted():
     eos = hscore.build("pade:num=4,den=5", d=4, source="clisby-mccoy-2006")
-    draws = eos.series.resampled(300, np.random.default_rng(0))
-    ends = [hscore.build(eos.spec, series=draws.sample(i)).domain_end for i in range(300)]
+    draws = eos.series.b + eos.series.std * np.random.default_rng(0).standard_normal((10, 300)).T
+    ends = [hscore.build(eos.spec, series=hscore.VirialSeries(4, b)).domain_end for b in draws]
     # A single build cancels a pair that only rounding error separates; the stacked one keeps it.
     assert eos.failed_share(0.3, samples=300) == pytest.approx(
         np.mean(np.array(ends) <= 0.3), abs=0.01

@@ -36,10 +36,24 @@ def test_all_have_a_citation_and_a_summary():
 
 @pytest.mark.parametrize(
     "spec",
-    ["tonks", "scaled-particle", "percus-yevick", "pade", "pade:num=20,den=20", "levin", "rescaled-virial:k=3",
-     "branch-point", "branch-point:order=3,k=3", "alexanian", "close-packing-pole", "baram-luban",
-     "wang-ma:fit=coefficients", "differential", "consensus"],
-)  # fmt: skip
+    [
+        "tonks",
+        "scaled-particle",
+        "percus-yevick",
+        "pade",
+        "pade:num=20,den=20",
+        "levin",
+        "rescaled-virial:k=3",
+        "branch-point",
+        "branch-point:order=3,k=3",
+        "alexanian",
+        "close-packing-pole",
+        "baram-luban",
+        "wang-ma:fit=coefficients",
+        "differential",
+        "consensus",
+    ],
+)
 def test_exact_for_rods(spec):
     eos, eta = hscore.build(spec, d=1), np.array([0.01, 0.5, 0.9, 0.99])
     assert eos.compressibility_factor(eta) == pytest.approx(1 / (1 - eta), rel=1e-11)

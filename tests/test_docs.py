@@ -1,0 +1,60 @@
+"""Every example of the manual runs, and its lists are complete."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hscore
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], flags=re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", sorted(p for p in PAGES if blocks(p, "(?:python|sh)")))
+def test_examples_run(page, cli, tmp_path):
+    for block in blocks(page, "csv"):  # its first line is a comment that names the file
+        (tmp_path / block.split()[1]).write_text(block, encoding="utf-8")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("hscore "):
+            arguments = shlex.split(line, comments=True)[1:]
+            cli(*arguments, *["--samples", "50"] * (arguments[0] == "compare"))
+    (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    done = subprocess.run(
+        [sys.executable, "examples.py"], cwd=tmp_path, capture_output=True, check=False
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize(
+    ("page", "kind"),
+    [
+        ("methods.md", hscore.Method),
+        ("catalog.md", hscore.CoefficientSource),
+        ("archive.md", hscore.Diagnostic),
+    ],
+)
+def test_everything_installed_is_documented(page, kind):
+    assert [one.name for one in hscore.installed(kind) if f"`{one.name}`" not in PAGES[page]] == []
+
+
+def test_every_public_name_is_documented():
+    names = [*hscore.__all__, *hscore.numerics.__all__]
+    assert [name for name in names if not re.search(rf"`{name}\b", PAGES["reference.md"])] == []
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        folder = ROOT if page == "README.md" else ROOT / "docs"
+        for target in re.findall(r"\]\(([^)#]+\.(?:md|png))", text):
+            assert (folder / target).exists(), (page, target)
