@@ -114,7 +114,7 @@ class Thermodynamics:
         if self.sampled:
             return np.array([0, 0.5, 0.75, 1])
         features = np.append(locations(self.form.singular_points() or ()) / self.end, 1)
-        kinks = [kink / self.end for kink in self.form.kinks]
+        kinks = [kink / float(self.end) for kink in self.form.kinks]
         return graded_grid(features[np.isfinite(features)], kinks)
 
     @cached_property

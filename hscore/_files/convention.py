@@ -18,7 +18,7 @@ def _stated(text: str) -> str | None:
     """The convention that a heading spells out. The letter's case alone proves nothing."""
     if re.search(r"b(?:[nkj]|\d+)/(?:b2|b[nkj]1)", plain(text)) or plain(text) == "reduced":
         return "reduced"
-    return "sigma" if re.search(r"b(?:[nkj]|\d+)(?:/|in|inunitsof)sigma", plain(text)) else None
+    return "sigma" if re.search(r"b(?:[nkj]|\d+)(?:/|in|inunitsof)?sigma", plain(text)) else None
 
 
 def _fitting(value: float, d: int, n: int, reduced: float, tolerance: float) -> set[str]:

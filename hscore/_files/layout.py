@@ -51,11 +51,29 @@ def is_wide_header(cells: list[str]) -> bool:
     return role in ("d", "n") and bool(labels) and all(index_in(c, across) for c in labels)
 
 
-def is_row(line: str, cells: list[str]) -> bool:
+def looks_like_row(cells: list[str]) -> bool:
+    """Two or more numbers, which are not the values of `key = value` pairs."""
     numbers = sum(parse(cell) is not None for cell in cells)
-    return numbers >= 2 and not (
-        COMMENT.match(line) or SETTING.search(line) or is_wide_header(cells)
-    )
+    return numbers >= 2 and not any(cell.endswith(("=", ":")) for cell in cells)
+
+
+def is_row(line: str, cells: list[str]) -> bool:
+    return looks_like_row(cells) and not (COMMENT.match(line) or is_wide_header(cells))
+
+
+def _joined(words: list[str], width: int) -> list[str]:
+    """Spaces also stand inside headings, such as "packing fraction"."""
+    cells: list[str] = []
+    for i, word in enumerate(words):
+        if cells and len(cells) + len(words) - i > width and _is_one_heading(cells[-1], word):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
+def _is_one_heading(first: str, second: str) -> bool:
+    return bool(role_of(f"{first} {second}")) and not (role_of(first) and role_of(second))
 
 
 def find_header(
@@ -70,7 +88,7 @@ def find_header(
         if marker and '"' in marker[0]:
             text = '"' + text
         for one in dict.fromkeys([delimiter, "  ", " ", ",", "\t", ";"]):
-            cells = split(text, one)
+            cells = _joined(split(text, one), width) if one == " " else split(text, one)
             known = sum(bool(role_of(cell)) or cell.lower() in named for cell in cells)
             wide = is_wide_header(cells)
             if not wide and (numeric_share(cells) >= 0.5 or "=" in cells or len(cells) < 2):

@@ -1,5 +1,6 @@
 """What a column's heading means."""
 
+import functools
 import re
 
 from hscore._files.numbers import parse
@@ -28,6 +29,7 @@ _ERROR = (
 _UNITS = re.compile(r"\s+\([^()]*\)$|\s*\[[^\[\]]*\]$")
 
 
+@functools.lru_cache(1024)
 def plain(heading: str) -> str:
     """Lower case, with LaTeX, punctuation and Greek letters spelt out or gone."""
     text = re.sub(r"\\(?:math\w+|text\w*|rm|left|right|langle|rangle)", "", heading.lower())
@@ -35,6 +37,7 @@ def plain(heading: str) -> str:
     return re.sub(r"[\\{}()\[\]<>^_\s*.'\"`:-]", "", text)
 
 
+@functools.lru_cache(1024)
 def role_of(heading: str) -> str | None:
     """A key of the roles above; "error" for that of the column before; or "error:ROLE"."""
     if "%" in heading:

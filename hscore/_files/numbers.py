@@ -21,7 +21,8 @@ MISSING = {"", "-", "--", "---", "—", "nan", "na", "n/a", "#n/a", "null", "non
 def normalise(line: str) -> str:
     """The line with each number in one piece and in ASCII, but for ±."""
     line = re.sub(r"(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", line)
-    line = unicodedata.normalize("NFKC", line).translate(_DASHES).replace("$", "")
+    line = unicodedata.normalize("NFKC", line).translate(_DASHES)
+    line = re.sub(r"\$([^$]*)\$", lambda formula: formula[1].replace(" ", ""), line)
     line = re.sub(r"\+/-|\+-|\\pm", "±", line)
     line = re.sub(r"(?<=[\d)]) *± *(?=[\d.])", "±", line)
     line = re.sub(r"(?<=\d) (?=\(\d+\))", "", line)

@@ -73,15 +73,21 @@ class Table:
         self.title = " ".join(lines[: max(at, 0)])
         self.is_wide = layout.is_wide_header(self.header) and not assigned
         self.rows = self._rows(lines, cells, at)
-        self.roles = [role_of(name) for name in self.header] or [None] * self.width
+        self.roles = [self._role(*pair) for pair in enumerate(self.header)] or [None] * self.width
         self.assigned = self._assign(assigned, roles)
         self._marks: dict[str, tuple[Row, int]] = {}
-        commas = [
-            (row, i)
-            for row in self.rows
-            for i, cell in enumerate(row.cells)
-            if "," in cell and parse(cell)
-        ]
+        self._refuse_thousands()
+
+    def _role(self, column: int, heading: str) -> str | None:
+        """A heading can mislead: D may be a diffusion constant, and sigma the diameter."""
+        role, values = role_of(heading), [parse(row[column]) for row in self.rows]
+        if role == "d" and not self.is_wide and all(v and v[0] % 1 for v in values):
+            return None
+        return None if plain(heading) == "sigma" and all(v and v[0] == 1 for v in values) else role
+
+    def _refuse_thousands(self) -> None:
+        cells = ((row, i) for row in self.rows for i in range(len(row.cells)))
+        commas = [(row, i) for row, i in cells if "," in row[i] and parse(row[i])]
         grouped = (re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", row[i]) for row, i in commas)
         if commas and self._delimiter != ";" and all(grouped):
             raise self.bad(*commas[0], "no comma that could as well be a thousands separator")
@@ -89,18 +95,14 @@ class Table:
     def _rows(self, lines: list[str], cells: list[list[str]], header_at: int) -> list[Row]:
         rows, settings = [], dict[str, str]()
         for i, (line, row) in enumerate(zip(lines, cells, strict=True)):
-            starts_with_number = bool(row) and parse(row[0]) is not None
-            is_setting = layout.SETTING.match(line.lstrip(' \t"')) and not starts_with_number
+            comment = layout.COMMENT.match(line)
+            is_setting = layout.SETTING.match(line.lstrip(' \t"')) and not layout.looks_like_row(
+                row
+            )
             if i == header_at and self.header:
                 continue
-            if i <= header_at or is_setting or layout.COMMENT.match(line):
-                if (
-                    i > header_at
-                    and len(row) == self.width
-                    and any(map(parse, row[1:]))
-                    and not is_setting
-                    and self._delimiter != " "
-                ):
+            if i <= header_at or is_setting or comment:
+                if comment and i > header_at and layout.numeric_share(row) >= 0.5:
                     log.info("%s, line %d: left out, as it is a comment", self.name, i + 1)
                 settings = settings | {plain(k): v for k, v in layout.SETTING.findall(line)}
             elif row == self.header or not re.search(r"\w", re.sub(r"\\\w+(\{\w*\})?", "", line)):
@@ -120,6 +122,7 @@ class Table:
             return apart
         # With spaces between cells, only a missing last error leaves no doubt about the rest.
         optional = not self.header or (role_of(self.header[-1]) or "").startswith("error")
+        optional = optional and (self.width == width or all(map(role_of, self.header)))
         short = self._delimiter == " " and not self.is_wide and len(cells) < width - optional
         if short or len(cells) > width:
             hint = " (decimal commas need semicolons or tabs between cells)" * (

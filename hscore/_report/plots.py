@@ -153,7 +153,13 @@ class DimensionPlots:
             traces.append(trace(x[i], y[i], "markers", text=kinds, **look | {"marker": marker}))
         top = float(self["eta"][-1])
         traces.append(
-            trace([0, top], [0, 0], name="fluid range", line={"color": "#000", "width": 4})
+            trace(
+                [0, top],
+                [0, 0],
+                name="fluid range",
+                legendrank=1,
+                line={"color": "#000", "width": 4},
+            )
         )
         half = _limit(np.hypot(x, y)[self._few, :1], 1.2 * top, 1.5)
         span: Plot = {"range": [-half, half]}

@@ -92,6 +92,7 @@ def back_test(case: hscore.Case) -> Variables:
 def sensitivity(case: hscore.Case) -> Variables:
     """What a 1 % change in the last coefficient used does to Z and to the next coefficients."""
     eos, series = case.eos, case.eos.series
+    # A method that chooses how far to go says so in a parameter called "terms".
     last = min(len(series), eos.uses, int(eos.parameters.get("terms", len(series))))
     if last < 3 or last > _ORDERS:
         return {}
@@ -101,7 +102,9 @@ def sensitivity(case: hscore.Case) -> Variables:
         moved = case.rebuild(hscore.VirialSeries(series.d, b, series.std))
     except hscore.BuildError:
         return {}
-    z = moved.compressibility_factor(case.eta) / eos.compressibility_factor(case.eta) - 1
+    eta = case.eta[case.eta < eos.domain_end]
+    z = moved.compressibility_factor(eta) / eos.compressibility_factor(eta) - 1
+    z[eta >= moved.domain_end] = np.inf  # the change has brought a singularity into the fluid
     old, new = (one.virial_coefficients(last + _SCORED, "reduced")[last:] for one in (eos, moved))
     return {
         "sensitivity_order": variable(last, "order of the coefficient raised by 1 %"),

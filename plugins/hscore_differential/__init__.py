@@ -8,7 +8,7 @@ import numpy as np
 import hscore
 from hscore_differential.approximant import Shape
 from hscore_differential.ensemble import FEWEST_TERMS, MOST_TERMS, ensemble, exact_rational
-from hscore_differential.mean import Mean, commonest
+from hscore_differential.mean import Mean, commonest, estimate
 
 
 def _shape(order: int | None, degree: int, inhomogeneous: int | None, k: int) -> Shape:
@@ -51,7 +51,7 @@ def differential(
         "order": typical.shapes[0].order,
         "exponent": typical.solutions.nearest_exponent().item(),
     }
-    return Mean(typical.solutions, members, matches=typical.matches, parameters=facts)
+    return estimate(typical, members, facts)
 
 
 @hscore.hookimpl

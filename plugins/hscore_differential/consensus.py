@@ -2,18 +2,11 @@
 
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 
 import hscore
 from hscore_differential.ensemble import ensemble, exact_rational
-from hscore_differential.mean import Mean
-
-_DISKS_END = 0.75 * np.pi / 4 + 1e-12
-_DISKS = (
-    "the virial series does not see freezing: above density 0.75 (η = 0.589) real disks fall "
-    "below this Z by far more than its error bar"
-)
+from hscore_differential.mean import estimate
 
 
 def consensus(series: hscore.VirialSeries) -> hscore.Form:
@@ -24,8 +17,7 @@ def consensus(series: hscore.VirialSeries) -> hscore.Form:
     central = members.pick(np.arange((len(members.shapes) + 1) // 2))
     central = central.pick(central.sound())  # among these, too, none may rule the high orders
     facts = {"members": len(central.shapes), "terms": members.terms}
-    form = Mean(central.solutions, central, matches=central.matches, parameters=facts)
-    return attrs.evolve(form, valid=(0, _DISKS_END), notes=[_DISKS]) if series.d == 2 else form
+    return estimate(central, central, facts)
 
 
 @hscore.hookimpl

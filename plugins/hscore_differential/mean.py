@@ -1,6 +1,6 @@
 """An equation of state made of one or more approximants."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -12,6 +12,11 @@ from hscore_differential.solutions import Solutions
 
 # These give the scatter to 0.7 %, and each keeps its whole solution in memory.
 _MOST_REPLICAS = 20_000
+_DISKS_END = 0.75 * np.pi / 4 + 1e-12
+_DISKS = (
+    "the virial series does not see freezing: above density 0.75 (η = 0.589) real disks fall "
+    "below this Z by far more than its error bar"
+)
 
 
 def commonest(radii: Array) -> Array:
@@ -63,3 +68,9 @@ class Mean(hscore.Form):
         return attrs.evolve(
             drawn, parameters={**self.parameters, "exponent": drawn.nearest_exponent()}
         )
+
+
+def estimate(chosen: Members, pool: Members, parameters: Mapping[str, float]) -> Mean:
+    """The mean of `chosen`, with a warning where the pool's scatter is known to mislead."""
+    form = Mean(chosen.solutions, pool, matches=chosen.matches, parameters=parameters)
+    return attrs.evolve(form, valid=(0, _DISKS_END), notes=[_DISKS]) if pool.d == 2 else form

@@ -26,7 +26,7 @@ def against_simulation(d, name, densities):
     z, bar = eos.compressibility_factor(data.eta), eos.uncertainty(Z, data.eta)
     sigmas = (abs(z - data.Z) / np.hypot(bar, data.Z_std))[chosen[0]]
     print(
-        f"  consensus: {np.sum(sigmas <= 2)} of {len(sigmas)} within two sigma, worst {sigmas.max():.1f};",
+        f"  consensus: {np.sum(sigmas <= 2)} of {len(sigmas)} in 2σ, worst {sigmas.max():.1f};",
         end="",
     )
     print(f" two sigma is at most {200 * (bar / z)[chosen[0]].max():.3f} % of Z")

@@ -63,6 +63,10 @@ FORMS = {
     "old mac": PLAIN.replace("\n", "\r"),
     "tabs and case": PLAIN.upper().replace(",", "\t"),
     "columns reversed": "".join(",".join(s.split(",")[::-1]) + "\n" for s in PLAIN.split()),
+    "misleading headings": "run,rho,D,Z,sigma\n"
+    "N=500,0.1,0.9,1.2397243(69),1\nbig,0.2,0.4,1.5536109(77),1\n",
+    "a formula with spaces": "$\\rho \\sigma^3$ $\\beta P / \\rho$\n" + BRACKETS,
+    "single spaces in headings": "number density Z\n" + BRACKETS,
     "spaces": PLAIN.replace(",", "   "),
     "quoted decimal commas": 'rho,Z\n"0,1","1,2397243(69)"\n"0,2","1,5536109(77)"\n',
     "latex behind hashes": "### $\\rho\\sigma^3$ $Z_{MD}$\n" + BRACKETS,
@@ -112,6 +116,7 @@ def test_columns_settle_a_file_with_no_header(file, columns):
         ("rho,Z_MD,Z_MC\n0.1,1.2,1.3\n", "could each be Z.*--columns"),
         (PLAIN.replace("0.1,", "#DIV/0!,"), "line 2"),
         ("rho,error,Z\n0.1,0.01,1.2\n", "--columns error=2"),
+        ("rho my Z err\n0.1 1.2 0.01\n", "line 2: 3 cells under 4"),
         ("x,y\n0.1,1.2\n", "--columns"),
         ("d = 2\n" + PLAIN, "holds d = 2"),
         ("rho*sigma^2,Z\n0.1,1.2\n", "is for d = 2"),
