@@ -129,7 +129,7 @@ class EquationOfState:
     def stable_end(self) -> float:
         """The η up to which the pressure rises; at most `domain_end`."""
         end = float(self._thermodynamics.branch_end.item())
-        return self.domain_end if end > self.domain_end * (1 - 1e-12) else end
+        return self.domain_end if end > self.domain_end * (1 - 1e-9) else end
 
     @np.errstate(all="ignore")
     def virial_coefficients(self, count: int, convention: str = "b") -> Array:

@@ -134,6 +134,10 @@ class Thermodynamics:
     def activity_coefficient(self, eta: Array) -> Array:
         return np.asarray(np.exp(self.excess_chemical_potential(eta)))
 
+    def _is_past_branch(self, eta: Array) -> Array:
+        # Rounding can put the last points beyond a pole, where Z is negative or NaN.
+        return np.asarray(~((self._stiffness(eta) > 0) & (self.compressibility_factor(eta) > 0)))
+
     @cached_property
     def branch_end(self) -> Array:
         """The last η up to which the pressure rises from η = 0."""
@@ -142,13 +146,13 @@ class Thermodynamics:
         )[:, None]
         fractions = np.sort((self._grid[:-1] + steps * np.diff(self._grid)).ravel())
         grid = np.append(fractions, 1 - 1e-15)[:, None] * self.end
-        falling = self._stiffness(grid) <= 0
+        falling = self._is_past_branch(grid)
         grid = np.broadcast_to(grid, falling.shape)
         if not falling.any():
             return grid[-1:]
         row = np.argmax(falling, axis=0)[None]
         bracket = (np.take_along_axis(grid, i, axis=0) for i in (np.maximum(row - 1, 0), row))
-        turn, _ = bisect(lambda eta: self._stiffness(eta) <= 0, *bracket)
+        turn, _ = bisect(self._is_past_branch, *bracket)
         return np.where(falling.any(axis=0), turn, grid[-1:])
 
     @cached_property

@@ -181,3 +181,11 @@ def test_reprs_say_what_they_hold():
         text in repr(eos) for text in ("branch-point", "clisby-mccoy-2006", "a1 = 0.2712331")
     )
     assert "18.36477" in repr(eos.series)
+
+
+@given(st.floats(-1, 1), st.sampled_from(["levin", "levin:terms=9", "alexanian", "baram-luban"]))
+def test_the_inverse_works_however_the_pole_is_rounded(shift, spec):
+    known = hscore.virial_series(3)
+    eos = hscore.build(spec, series=hscore.VirialSeries(3, known.b + shift * known.std))
+    assert eos.stable_end == eos.domain_end
+    assert eos.pressure(eos.packing_fraction(100)) == pytest.approx(100, rel=1e-11)
