@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from attrs.validators import deep_iterable, gt, instance_of, is_callable, le, optional
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, unknown_name, whole_number
@@ -68,6 +69,10 @@ class Parameter:
         )
 
 
+_DIMENSIONS: Any = instance_of((list, tuple, range, set, frozenset))
+_PARAMETERS: Any = deep_iterable(instance_of(Parameter), instance_of((list, tuple)))
+
+
 @attrs.frozen
 class Method:
     """A way to an equation of state: `build(series, **parameters)` returns its form.
@@ -79,11 +84,13 @@ class Method:
     """
 
     name: str = attrs.field(validator=_name)
-    build: Callable[..., Form] = attrs.field(validator=attrs.validators.is_callable())
+    build: Callable[..., Form] = attrs.field(validator=is_callable())
     summary: str = attrs.field(default="", kw_only=True)
     citation: str = attrs.field(default="", kw_only=True)
-    parameters: Sequence[Parameter] = attrs.field(default=(), kw_only=True)
-    dimensions: Collection[int] | None = attrs.field(default=None, kw_only=True)
+    parameters: Sequence[Parameter] = attrs.field(default=(), kw_only=True, validator=_PARAMETERS)
+    dimensions: Collection[int] | None = attrs.field(
+        default=None, kw_only=True, validator=optional(_DIMENSIONS)
+    )
     terms: int | Callable[..., int | None] | None = attrs.field(default=None, kw_only=True)
     recommended: bool = attrs.field(default=False, kw_only=True)
 
@@ -97,7 +104,7 @@ class CoefficientSource:
 
     name: str = attrs.field(validator=_name)
     coefficients: Callable[[int], Mapping[int, tuple[float, float]]]
-    dimensions: Collection[int] = attrs.field(kw_only=True)
+    dimensions: Collection[int] = attrs.field(kw_only=True, validator=_DIMENSIONS)
     citation: str = attrs.field(default="", kw_only=True)
     summary: str = attrs.field(default="", kw_only=True)
     in_best: bool = attrs.field(default=False, kw_only=True)
@@ -142,7 +149,7 @@ class Landmark:
 
     name: str
     d: int = attrs.field(converter=dimension)
-    eta: float = attrs.field(validator=[attrs.validators.gt(0), attrs.validators.le(1)])
+    eta: float = attrs.field(validator=[gt(0), le(1)])
     citation: str = ""
 
 

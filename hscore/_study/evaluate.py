@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hscore._eos.equation import EquationOfState
-from hscore._eos.sampling import check_work
 from hscore._eos.thermodynamics import PROPERTIES
 from hscore._errors import HscoreWarning
 from hscore._numerics.conventions import sphere_volume
@@ -38,7 +37,6 @@ def evaluate(
     eos: EquationOfState, variable: str, values: Array, samples: int, seed: int
 ) -> list[dict[str, Any]]:
     """A row for each of `values`, which are of "eta", "density" or "pressure"."""
-    check_work(len(values) * len(PROPERTIES), samples if eos.series.std.any() else 1)
     volume = sphere_volume(eos.d)
 
     def spread(name: str) -> Any:

@@ -47,6 +47,7 @@ def listed(cli, *arguments):
         ),
         (METHOD.format("x").replace("@hscore.hookimpl", ""), "not marked"),
         (METHOD.format("x").replace("builders()", "builders(d)"), "hscore_approximant_builders"),
+        (METHOD.format("x").replace("terms", "dimensions"), "'dimensions' must be"),
         (METHOD.format("a:b"), "no colon"),
         (METHOD.partition("yield")[0] + "yield 5", "which is no hscore.Method"),
     ],
