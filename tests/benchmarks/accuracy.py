@@ -87,6 +87,33 @@ def back_tests():
         coverage(f"Percus-Yevick {label}: Z", of_z)
 
 
+def blind_test():
+    """Functions unlike hard spheres, followed to as much as twenty times their radius."""
+    rng, of_b, of_z = np.random.default_rng(0), [], []
+    for _ in range(200):
+        d, given = int(rng.integers(1, 13)), int(rng.integers(6, 16))
+        b2, top = 2.0 ** (d - 1), hscore.fluid_range(d)
+        a, g, pole, h = rng.uniform([0.3 * b2, -0.9, 1.3 * top, 0.5], [3 * b2, 0.6, 3 * top, 3])
+
+        def z(x, b2=b2, a=a, g=g, pole=pole, h=h):
+            powers = (1 + a * x) ** g + (1 - x / pole) ** -h
+            return 1 + b2 * x * (powers / 2 + x * np.log1p(a * x / 3))
+
+        b = hscore.Formula(z).taylor(given + 3, 1.0)
+        std = (
+            abs(b)
+            * rng.choice([1e-8, 1e-6])
+            * 2.5 ** np.arange(-4, given - 1)
+            * (np.arange(given + 3) > 3)
+        )
+        noisy = hscore.VirialSeries(d, b + std * rng.standard_normal(given + 3), std)
+        eos = hscore.build("consensus", series=noisy.first(given))
+        of_b += sigmas_of_next_three(eos, noisy)
+        of_z.append(abs(eos.compressibility_factor(top) - z(top)) / eos.uncertainty(Z, top))
+    coverage("random sums of powers and a logarithm: b_n", of_b)
+    coverage("random sums of powers and a logarithm: Z", of_z)
+
+
 def estimates():
     print("The consensus at the top of the fluid range, and its first unknown B_n/B_2^(n-1)")
     for d in range(2, 10):
@@ -110,3 +137,4 @@ if __name__ == "__main__":
     from_ten_coefficients()
     estimates()
     back_tests()
+    blind_test()
