@@ -8,8 +8,9 @@ import click
 
 import hscore
 from hscore._cli import options
-from hscore._cli.output import Row, emit, printable, say, table
+from hscore._cli.output import Row, emit, say, table
 from hscore._numerics.notation import bracketed
+from hscore._text import printable
 
 
 def _point(row: Row) -> Row:

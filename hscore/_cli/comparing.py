@@ -12,8 +12,9 @@ import click
 
 import hscore
 from hscore._cli import options
-from hscore._cli.output import emit, printable, say, table
+from hscore._cli.output import emit, say, table
 from hscore._errors import InputError
+from hscore._text import printable
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -77,7 +78,7 @@ def _summarise(results: "xr.Dataset", form: str) -> None:
                 "score": float(one.score) if one else math.nan,
                 "scored_on": "simulation" if ranking.by_simulation else "coefficients",
                 "uses": one and one.uses,
-                "fitted": one and bool(one.fitted),
+                "fitted": one and one.fitted,
                 "message": "; ".join(one.warnings) if one else message,
             })  # fmt: skip
     emit(rows, form, as_table)

@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 from hscore._cli import options
-from hscore._cli.output import Row, emit, printable
+from hscore._cli.output import Row, emit
 from hscore._plugins.hooks import HOOK_OF
 from hscore._plugins.records import CoefficientSource, Diagnostic, Method, Parameter
 from hscore._plugins.registry import registry
+from hscore._text import printable
 
 _RECORDS: dict[str, type[Any]] = {
     "methods": Method,

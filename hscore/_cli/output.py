@@ -7,12 +7,9 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from hscore._text import printable
+
 Row = dict[str, Any]
-
-
-def printable(text: object) -> str:
-    """Users' text cannot steer the terminal."""
-    return "".join(c if c.isprintable() else " " for c in str(text))
 
 
 def say(text: object) -> None:

@@ -34,11 +34,13 @@ Function = Callable[[Array], Array]
 
 def _remembering(function: Function) -> Function:
     """Keep the last result: the error bars of all properties need it at the same points."""
-    last: list[tuple[Array, Array]] = []
+    last: tuple[Array, Array] | None = None
 
     def remembered(eta: Array) -> Array:
-        known = next((pair for pair in last if np.array_equal(pair[0], eta)), None)
-        last[:] = [known := known or (eta.copy(), function(eta))]
+        nonlocal last
+        known = last
+        if known is None or not np.array_equal(known[0], eta):
+            known = last = eta.copy(), function(eta)
         return known[1].copy()
 
     return remembered

@@ -7,6 +7,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._errors import UnsupportedError, describe, unknown_name
 from hscore._export import printers
 from hscore._export.expression import Node, trace
+from hscore._text import printable
 from hscore._version import __version__
 
 _Tree = Node | float
@@ -22,7 +23,7 @@ def _comment(eos: EquationOfState, marker: str) -> str:
         *eos.notes,
     ]
     # Nothing in a citation or a name may end the comment, or join the next line to it.
-    plain = ("".join(c if c.isprintable() else " " for c in text) for text in paragraphs)
+    plain = map(printable, paragraphs)
     lines = [line for text in plain for line in textwrap.wrap(text, 90, break_on_hyphens=False)]
     if marker == "/*":
         safe = (

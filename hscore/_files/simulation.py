@@ -57,6 +57,7 @@ def read_simulations(
     table = Table(path, _ROLES, columns)
     (x_role, x), (y_role, y) = _column(table, "eta", "density"), _column(table, "Z", "pressure")
     errors = table.error_column(y)
+    density = table.find("density") if x_role == "eta" and not table.assigned else None
     points: dict[int, list[tuple[float, float, float]]] = {}
     for row in table.rows:
         d = table.dimension(row, default_of(dimensions))
@@ -65,7 +66,6 @@ def read_simulations(
         eta = table.number(row, x)[0] * (sphere_volume(d) if x_role == "density" else 1)
         if not (0 < eta < 1 or (eta == 0 and y_role == "Z")):
             raise table.bad(row, x, f"a {x_role} with 0 < η < 1 (--columns settles which it is)")
-        density = table.find("density") if x_role == "eta" and not table.assigned else None
         if density and not math.isclose(
             table.number(row, density[1])[0] * sphere_volume(d), eta, rel_tol=0.02, abs_tol=0.005
         ):

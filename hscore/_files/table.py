@@ -15,7 +15,7 @@ from hscore._files.names import plain, role_of
 from hscore._files.numbers import MISSING, normalise, parse
 from hscore._files.text import read_lines
 from hscore._files.writing import PathLike
-from hscore._numerics.conventions import dimension
+from hscore._numerics.conventions import MAX_DIMENSION, dimension
 
 Columns = str | Mapping[str, str | int] | None
 log = logging.getLogger("hscore")
@@ -80,7 +80,7 @@ class Table:
 
     def _role(self, column: int, heading: str) -> str | None:
         """A heading can mislead: D may be a diffusion constant, and sigma the diameter."""
-        role, values = role_of(heading), [parse(row[column]) for row in self.rows]
+        role, values = role_of(heading), (parse(row[column]) for row in self.rows)
         if role == "d" and not self.is_wide and all(v and v[0] % 1 for v in values):
             return None
         return None if plain(heading) == "sigma" and all(v and v[0] == 1 for v in values) else role
@@ -174,8 +174,8 @@ class Table:
 
     def error_column(self, column: int) -> int | None:
         """The column with the errors of this one: named after it, or else the next."""
-        if found := self.find("error") if "error" in self.assigned else None:
-            return found[1]
+        if "error" in self.assigned:
+            return self.assigned["error"]
         if found := self.find(f"error:{self.roles[column]}"):
             return found[1]
         if self.roles[column + 1 : column + 2] == ["error"]:
@@ -236,7 +236,7 @@ class Table:
     def dimension(self, row: Row, default: int | None) -> int:
         """From the row, from a `d = 3` line above it, or else the one asked for."""
         if found := self.find("d"):
-            return self.whole(row, found[1], 200)
+            return self.whole(row, found[1], MAX_DIMENSION)
         stated = [v for k, v in row.settings.items() if role_of(k) == "d" and v.isdecimal()]
         if not stated and default is None:
             raise InputError(f"{self.name} does not state its dimension; give one with -d")

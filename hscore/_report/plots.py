@@ -50,7 +50,7 @@ class DimensionPlots:
             all_looks[name] | {"visible": name in self._shown or "legendonly"}
             for name in [*self._shown, *rest]
         ]
-        self._d, self._few = ranking.d, slice(len(self._shown))
+        self._few = slice(len(self._shown))
 
     def __getitem__(self, name: str) -> Array:
         return self._here[name].values

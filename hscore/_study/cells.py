@@ -98,11 +98,10 @@ class Assembly:
             self._owners[name] = owner
             self._variables.setdefault(name, []).append((where, new))
             for dim, size in zip(new.dims, new.data.shape, strict=True):
-                for label in new.labels.get(dim, ()):
-                    known = self._labels.setdefault(dim, {})
-                    known.setdefault(label, len(known))
                 if dim in new.labels:
-                    self._labels.setdefault(dim, {})
+                    known = self._labels.setdefault(dim, {})
+                    for label in new.labels[dim]:
+                        known.setdefault(label, len(known))
                 elif dim not in self._labels:
                     self._sizes[dim] = max(self._sizes.get(dim, 0), size)
 

@@ -23,6 +23,7 @@ from hscore._errors import (
 )
 from hscore._numerics.conventions import dimension
 from hscore._numerics.series import VirialSeries
+from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import Spec, ideal_gas, parse_spec
 from hscore._plugins.records import Case, CoefficientSource, Diagnostic, Method, Simulation
@@ -48,7 +49,7 @@ _DIMENSIONS = {
 }
 
 
-def _listed(values: Any, single: type | tuple[type, ...], name: str) -> list[Any]:
+def _listed(values: Any, single: type, name: str) -> list[Any]:
     if isinstance(values, single) or not isinstance(values, Iterable):
         values = [values]
     found = list(itertools.islice(values, 1001))
@@ -94,9 +95,9 @@ class _Run:
         known: VirialSeries | UnsupportedError,
         simulations: list[Simulation],
         d: int,
+        eta: Array,
     ) -> None:
         add = functools.partial(self.table.add, method=label, d=d)
-        eta = np.linspace(0, data.fluid_range(d), POINTS)
         status, message, eos = "ok", "", None
         try:
             if isinstance(spec, PluginError):
@@ -215,7 +216,7 @@ def compare(
             eta = np.linspace(0, data.fluid_range(d), POINTS)
             table.add(measure.inputs(series_of[d], here, eta, orders), d=d)
             for label, spec in specs.items():
-                run.cell(label, spec, known[d], here, d)
+                run.cell(label, spec, known[d], here, d, eta)
                 if progress:
                     progress(next(done), len(ds) * len(specs))
 

@@ -79,10 +79,9 @@ def figures_of(paper: Reproduction) -> tuple[list[Figure], list[dict[str, Any]]]
 
 def papers(name: str | None) -> list[Reproduction]:
     """All papers, or the one with this name or from the plugin with this name."""
-    offers = registry().offers(Reproduction)
     if name is None:
         return installed(Reproduction)
-    of_plugin = [paper for plugin, paper in offers if plugin.name == name]
+    of_plugin = [paper for plugin, paper in registry().offers(Reproduction) if plugin.name == name]
     return of_plugin or [registry().find(Reproduction, name)[1]]
 
 

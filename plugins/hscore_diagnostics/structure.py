@@ -59,10 +59,8 @@ def soundness(case: hscore.Case) -> Variables:
         if point.spurious and 0 <= point.location.imag < 0.3 * point.location.real <= 0.3 * top
     ]
     if eos.domain_end <= top:
-        kind = next(
-            (p.kind for p in eos.singularities if np.isclose(p.location, eos.domain_end)), "unknown"
-        )
-        kind = "singularity" if kind == "unknown" else kind
+        ends = (p for p in eos.singularities if np.isclose(p.location, eos.domain_end))
+        kind = next((p.kind for p in ends if p.kind != "unknown"), "singularity")
         faults.append(f"{kind} inside the fluid, at η = {eos.domain_end:.4g}")
     if eos.stable_end < min(top, eos.domain_end):
         faults.append(f"the pressure falls with density from η = {eos.stable_end:.4g}")
