@@ -75,9 +75,19 @@ def virial_series(d: int, source: str = BEST) -> VirialSeries:
     return VirialSeries(d, values, errors, convention="reduced", source=source, origins=origins)
 
 
+def landmarks(d: int) -> dict[str, Landmark]:
+    """Those of dimension d by name. Of two with one name, the first installed counts."""
+    found: dict[str, Landmark] = {}
+    for mark in installed(Landmark):
+        if mark.d == d:
+            found.setdefault(mark.name, mark)
+    return found
+
+
 def landmark(d: int, name: str) -> float | None:
     """The packing fraction of "freezing", "melting", "random_close_packing" or "close_packing"."""
-    return next((m.eta for m in installed(Landmark) if (m.d, m.name) == (d, name)), None)
+    mark = landmarks(d).get(name)
+    return mark.eta if mark else None
 
 
 def fluid_range(d: int) -> float:

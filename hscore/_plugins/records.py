@@ -116,6 +116,10 @@ def _column(values: Any) -> Array:
     return array
 
 
+def _flags(values: Any) -> list[bool] | None:
+    return None if values is None else np.array(values, dtype=bool, ndmin=1).tolist()
+
+
 @attrs.frozen(eq=False)
 class Simulation:
     """Simulated Z at packing fractions `eta`. Unknown errors are NaN.
@@ -128,7 +132,7 @@ class Simulation:
     eta: Array = attrs.field(converter=_column)
     Z: Array = attrs.field(converter=_column)
     Z_std: Array = attrs.field(converter=_column)
-    stable: Sequence[bool] | None = attrs.field(default=None, kw_only=True)
+    stable: Sequence[bool] | None = attrs.field(default=None, kw_only=True, converter=_flags)
     citation: str = attrs.field(default="", kw_only=True)
 
     @Z_std.default

@@ -9,15 +9,15 @@ from hscore._errors import BuildError
 from hscore._numerics.conventions import convert
 from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
-from hscore._plugins.records import Landmark, Simulation
-from hscore._plugins.registry import installed
+from hscore._plugins.data import landmarks
+from hscore._plugins.records import Simulation
 from hscore._study.cells import Cell, entry
 
 
 def inputs(known: VirialSeries, simulations: list[Simulation], eta: Array, orders: int) -> Cell:
     """Everything that went in."""
     n = range(1, min(len(known), orders) + 1)
-    marks = {mark.name: mark for mark in installed(Landmark) if mark.d == known.d}
+    marks = landmarks(known.d)
     cell = {
         "eta": entry(eta, "packing fraction", "point"),
         "b_known": entry(known.b[:orders], "known virial coefficient b_n", n=n),

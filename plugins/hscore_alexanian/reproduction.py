@@ -86,7 +86,7 @@ def compute() -> Results:
     yield "Eq. (2.4) as printed, C_4 of spheres", 2 * b4 - 8 * b3 + 5
     eta = np.linspace(0, 0.9, 10)
     z = hscore.build("alexanian", d=1, order=0).compressibility_factor(eta)
-    yield "Abstract, exact for rods", np.allclose(z * (1 - eta), 1, rtol=1e-12)
+    yield "Abstract, exact for rods", np.allclose(z * (1 - eta), 1, rtol=1e-12, atol=0)
 
 
 def figures() -> Iterator[hscore.Figure]:

@@ -56,7 +56,7 @@ def compute() -> Iterator[tuple[str, Any]]:
     poles = [point.location for point in proposed.singularities]
     yield (
         "Section III, the two poles",
-        np.allclose(poles, [eta0, eta0 / (2 * eta0 - 1)], rtol=1e-14),
+        np.allclose(poles, [eta0, eta0 / (2 * eta0 - 1)], rtol=1e-14, atol=0),
     )
     yield (
         "Section III, Andrews is no better than scaled-particle",
@@ -70,7 +70,7 @@ def compute() -> Iterator[tuple[str, Any]]:
         abs(proposed.excess_free_energy(0.7) / integral - 1) < 1e-12,
     )
     rods = hscore.build("close-packing-pole", d=1).virial_coefficients(20)
-    yield "Section III, exact for rods", np.allclose(rods, 1, rtol=1e-14)
+    yield "Section III, exact for rods", np.allclose(rods, 1, rtol=1e-14, atol=0)
     spheres = hscore.build("close-packing-pole", d=3)
     yield (
         "Section III, unsatisfactory for spheres: a pole in the fluid",

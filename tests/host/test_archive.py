@@ -176,3 +176,9 @@ def test_diff_says_what_changed_beyond_the_tolerance(small):
         ("method", "removed"),
         ("b", "removed"),
     }
+
+
+def test_the_archived_landmark_is_the_one_that_was_used(register):
+    register(hscore.Landmark("freezing", 3, 0.45))
+    results = hscore.compare("pade", 3, samples=0).squeeze("d")
+    assert results["landmark_eta"].sel(landmark="freezing") == results["eta"][-1]

@@ -61,3 +61,10 @@ def test_the_back_test_hides_what_it_scores(register):
     )
     assert "backtest_error" not in cell("virial:terms=11", 7)
     assert "backtest_error" not in cell("wang-ma", 3)
+
+
+def test_branches_may_be_flagged_with_ones_and_zeros():
+    data = hscore.Simulation("mine", 4, [0.1, 0.2], [2.2, 9], stable=np.array([1, 0]))
+    result = cell("pade", 4, simulations=data)
+    off = abs(hscore.build("pade", d=4).compressibility_factor(data.eta) / data.Z - 1)
+    assert [result["stable_max"], result["metastable_max"]] == pytest.approx(off)
