@@ -9,6 +9,7 @@ from hscore._plugins.records import (
     Diagnostic,
     Landmark,
     Method,
+    MixtureSimulation,
     Reproduction,
     Simulation,
 )
@@ -36,7 +37,7 @@ def hscore_diagnostics() -> Iterable[Diagnostic]:
 
 
 @_hookspec
-def hscore_reference_data() -> Iterable[Simulation | Landmark]:
+def hscore_reference_data() -> Iterable[Simulation | MixtureSimulation | Landmark]:
     """Simulation results and landmark packing fractions."""
     return ()
 
@@ -52,6 +53,7 @@ HOOK_OF: dict[type, str] = {
     Method: "hscore_approximant_builders",
     Diagnostic: "hscore_diagnostics",
     Simulation: "hscore_reference_data",
+    MixtureSimulation: "hscore_reference_data",
     Landmark: "hscore_reference_data",
     Reproduction: "hscore_reproductions",
 }

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from attrs.validators import deep_iterable, gt, instance_of, is_callable, le, optional
+from attrs.validators import deep_iterable, gt, in_, instance_of, is_callable, le, optional
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, unknown_name, whole_number
@@ -16,6 +16,8 @@ from hscore._forms.base import Form
 from hscore._numerics.conventions import dimension
 from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
+
+PHASES = ("fluid", "crystal", "glass")
 
 
 def _name(record: object, _: object, name: Any) -> None:
@@ -80,7 +82,7 @@ class Method:
     The host cuts the series to `terms` coefficients, b_1 included, and scores the method on the
     rest. `terms` is a number, a function of the parameters, 0 for a fixed formula, or None for
     all that are known. `dimensions` is None for any. `recommended` marks the estimate to
-    prefer where no simulation can judge.
+    prefer where no simulation can judge. Only methods whose `phase` is "fluid" are ranked.
     """
 
     name: str = attrs.field(validator=_name)
@@ -93,6 +95,7 @@ class Method:
     )
     terms: int | Callable[..., int | None] | None = attrs.field(default=None, kw_only=True)
     recommended: bool = attrs.field(default=False, kw_only=True)
+    phase: str = attrs.field(default="fluid", kw_only=True, validator=in_(PHASES))
 
 
 @attrs.frozen
@@ -125,6 +128,8 @@ class Simulation:
     """Simulated Z at packing fractions `eta`. Unknown errors are NaN.
 
     `stable` marks the points on the stable fluid branch; by default those up to freezing.
+    `particles` is the N at which Z was measured, one for all points or one each: NaN if it is
+    unknown, and infinite if Z is already that of an infinite system. The report prints `note`.
     """
 
     name: str
@@ -134,6 +139,8 @@ class Simulation:
     Z_std: Array = attrs.field(converter=_column)
     stable: Sequence[bool] | None = attrs.field(default=None, kw_only=True, converter=_flags)
     citation: str = attrs.field(default="", kw_only=True)
+    particles: Array = attrs.field(default=math.nan, kw_only=True, converter=_column)
+    note: str = attrs.field(default="", kw_only=True)
 
     @Z_std.default
     def _unknown(self) -> Array:
@@ -145,16 +152,39 @@ class Simulation:
             raise InputError(f"{self.name}: eta, Z, Z_std and stable must be rows of one length")
         if not np.isfinite(self.eta + self.Z).all() or np.any(self.Z_std < 0):
             raise InputError(f"{self.name}: eta and Z must be finite, and Z_std not negative")
+        if self.particles.shape not in ((1,), self.eta.shape) or np.any(self.particles < 2):
+            raise InputError(f"{self.name}: particles must be at least 2, for all points or each")
+        object.__setattr__(self, "particles", np.broadcast_to(self.particles, self.eta.shape))
+
+
+@attrs.frozen(eq=False)
+class MixtureSimulation:
+    """Simulated Z of one additive mixture at one packing fraction, for an infinite system."""
+
+    name: str
+    d: int = attrs.field(converter=dimension)
+    diameters: Array = attrs.field(converter=_column)
+    fractions: Array = attrs.field(converter=_column)
+    eta: float = attrs.field(validator=[gt(0), le(1)])
+    Z: float
+    Z_std: float = math.nan
+    citation: str = attrs.field(default="", kw_only=True)
+    note: str = attrs.field(default="", kw_only=True)
 
 
 @attrs.frozen
 class Landmark:
-    """A named packing fraction, such as "freezing" or "close_packing"."""
+    """A named packing fraction, such as "freezing" or "close_packing".
+
+    `pressure` is Pσ^d/kT there, where it has been measured.
+    """
 
     name: str
     d: int = attrs.field(converter=dimension)
     eta: float = attrs.field(validator=[gt(0), le(1)])
     citation: str = ""
+    pressure: float = attrs.field(default=math.nan, kw_only=True)
+    pressure_std: float = attrs.field(default=math.nan, kw_only=True)
 
 
 @attrs.frozen(eq=False)
