@@ -1,0 +1,1 @@
+"""The fcc crystal of spheres, and the freezing of each fluid into it."""

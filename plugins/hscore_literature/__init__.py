@@ -1,0 +1,1 @@
+"""More fluid equations from the literature, each in a few lines."""

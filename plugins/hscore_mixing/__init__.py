@@ -1,0 +1,1 @@
+"""Mixing rules: from the pure fluid to an additive mixture."""

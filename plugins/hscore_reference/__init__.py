@@ -1,0 +1,1 @@
+"""One smooth equation, fitted to the coefficients and the simulations together."""

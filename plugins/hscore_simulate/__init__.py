@@ -1,0 +1,1 @@
+"""Event-driven molecular dynamics of hard spheres in any dimension."""
