@@ -4,19 +4,21 @@ import textwrap
 from collections.abc import Collection
 from typing import Any
 
+import attrs
 import click
 
 from hscore._cli import options
 from hscore._cli.output import Row, emit
-from hscore._plugins.hooks import HOOK_OF
+from hscore._plugins.mixing import MixingRule
 from hscore._plugins.records import CoefficientSource, Diagnostic, Method, Parameter
-from hscore._plugins.registry import registry
+from hscore._plugins.registry import installed, registry
 from hscore._text import printable
 
 _RECORDS: dict[str, type[Any]] = {
     "methods": Method,
     "sources": CoefficientSource,
     "diagnostics": Diagnostic,
+    "rules": MixingRule,
 }
 
 
@@ -31,19 +33,16 @@ def _dimensions(dimensions: Collection[int] | None) -> str:
 
 
 def _rows(topic: str) -> list[Row]:
-    plugins = registry()
     if topic == "plugins":
-        for kind in HOOK_OF:  # a hook's error shows only when it is called
-            plugins.offers(kind)
-        keys = ("name", "distribution", "version", "status", "message")
-        return [{key: getattr(one, key) for key in keys} for one in plugins.plugins.values()]
+        return [attrs.asdict(plugin) for plugin in installed("plugins")]
     rows = []
-    for plugin, item in plugins.offers(_RECORDS[topic]):
+    for plugin, item in registry().offers(_RECORDS[topic]):
         row: Row = {"name": item.name}
         if not isinstance(item, Diagnostic):
             row["dimensions"] = _dimensions(item.dimensions)
         if isinstance(item, Method):
             row["parameters"] = ", ".join(map(_parameter, item.parameters))
+            row["phase"] = item.phase
         if isinstance(item, CoefficientSource):
             row["in_best"] = item.in_best
         rows.append(
@@ -55,6 +54,7 @@ def _rows(topic: str) -> list[Row]:
 def _paragraphs(rows: list[Row]) -> None:
     for row in rows:
         facts = [f"d: {row['dimensions']}"] if "dimensions" in row else []
+        facts += [row["phase"]] if row.get("phase", "fluid") != "fluid" else []
         facts += [*filter(None, [row.get("parameters")]), *["in best"] * row.get("in_best", 0)]
         print(printable(row["name"] + (f"  [{'; '.join(facts)}]" if facts else "")))
         for text in filter(None, (row["summary"], row["citation"])):

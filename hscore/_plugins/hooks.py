@@ -1,9 +1,11 @@
 """The hook specifications."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 import pluggy
 
+from hscore._plugins.mixing import MixingRule
 from hscore._plugins.records import (
     CoefficientSource,
     Diagnostic,
@@ -13,6 +15,9 @@ from hscore._plugins.records import (
     Reproduction,
     Simulation,
 )
+
+if TYPE_CHECKING:
+    import click
 
 hookimpl = pluggy.HookimplMarker("hscore")
 _hookspec = pluggy.HookspecMarker("hscore")
@@ -48,12 +53,45 @@ def hscore_reproductions() -> Iterable[Reproduction]:
     return ()
 
 
-HOOK_OF: dict[type, str] = {
-    CoefficientSource: "hscore_coefficient_sources",
-    Method: "hscore_approximant_builders",
-    Diagnostic: "hscore_diagnostics",
-    Simulation: "hscore_reference_data",
-    MixtureSimulation: "hscore_reference_data",
-    Landmark: "hscore_reference_data",
-    Reproduction: "hscore_reproductions",
+@_hookspec
+def hscore_mixing_rules() -> Iterable[MixingRule]:
+    """Ways from a one-component equation of state to a mixture."""
+    return ()
+
+
+@_hookspec
+def hscore_commands() -> Iterable["click.Command"]:
+    """Commands of the command line. Called only when one is run, or commands are listed."""
+    return ()
+
+
+class Kind(NamedTuple):
+    """A type of record: its hook, its name in messages, and its name for `installed`."""
+
+    hook: str
+    noun: str
+    topic: str
+
+
+KINDS: dict[type, Kind] = {
+    CoefficientSource: Kind("hscore_coefficient_sources", "source", "sources"),
+    Method: Kind("hscore_approximant_builders", "method", "methods"),
+    Diagnostic: Kind("hscore_diagnostics", "diagnostic", "diagnostics"),
+    Simulation: Kind("hscore_reference_data", "simulation", "simulations"),
+    MixtureSimulation: Kind("hscore_reference_data", "mixture", "mixtures"),
+    Landmark: Kind("hscore_reference_data", "landmark", "landmarks"),
+    Reproduction: Kind("hscore_reproductions", "paper", "papers"),
+    MixingRule: Kind("hscore_mixing_rules", "mixing rule", "rules"),
 }
+HOOK_OF = {record: kind.hook for record, kind in KINDS.items()}
+COMMANDS = "hscore_commands"
+HOOKS = (*dict.fromkeys(HOOK_OF.values()), COMMANDS)
+
+
+def record_types(hook: str) -> tuple[type, ...]:
+    """What a hook may yield."""
+    if hook == COMMANDS:
+        import click
+
+        return (click.Command,)
+    return tuple(record for record, name in HOOK_OF.items() if name == hook)

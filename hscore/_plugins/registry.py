@@ -1,41 +1,24 @@
-"""Finds plugins and calls their hooks, so that a broken one spoils nothing else."""
+"""The plugins of this process, and what they offer."""
 
 import functools
+import inspect
 import os
 import types
 import warnings
-from importlib import metadata
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
-import attrs
 import pluggy
 
-from hscore._errors import HscoreWarning, InputError, PluginError, describe, unknown_name
+from hscore._errors import HscoreWarning, InputError, PluginError, unknown_name
 from hscore._plugins import hooks
-from hscore._plugins.hooks import HOOK_OF
-from hscore._plugins.records import CoefficientSource, Method, Reproduction
+from hscore._plugins.discovery import Plugin as Plugin
+from hscore._plugins.discovery import entry_points
+from hscore._plugins.guards import Offer, charged_to, guarded
+from hscore._plugins.hooks import HOOK_OF, HOOKS, KINDS
 
 T = TypeVar("T")
 DISABLE = "HSCORE_DISABLE"
-_NOUNS: dict[type, str] = {Method: "method", CoefficientSource: "source", Reproduction: "paper"}
-
-
-@attrs.define
-class Plugin:
-    """One entry point or registered object, and how it fared."""
-
-    name: str
-    distribution: str = ""
-    version: str = ""
-    status: str = "ok"
-    message: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.name!r} ({self.distribution or 'registered in this process'})"
-
-    def fail(self, reason: str) -> None:
-        self.status, self.message = "error", f"{self.message}; {reason}".removeprefix("; ")
-        warnings.warn(f"plugin {self}: {reason}", HscoreWarning, stacklevel=2)
+_OWN_DISTRIBUTION = "hscore"
 
 
 class Registry:
@@ -45,95 +28,97 @@ class Registry:
         self._manager = pluggy.PluginManager("hscore")
         self._manager.add_hookspecs(hooks)
         self.plugins: dict[str, Plugin] = {}
-        self._results: dict[tuple[str, str], list[Any]] = {}
+        self._implementations: dict[str, object] = {}
+        self._offers: dict[str, list[Offer]] = {}
+        self._load_entry_points()
+
+    def _load_entry_points(self) -> None:
         disabled = {name.strip() for name in os.environ.get(DISABLE, "").split(",")} - {""}
-        points = sorted(metadata.entry_points(group="hscore"), key=lambda p: (p.name, p.value))
-        # Each distribution's metadata is slow to parse, so do it once.
-        headers = {dist: dist.metadata for dist in {point.dist for point in points} if dist}
-        for point in points:
-            header = headers[point.dist] if point.dist else {"Name": "", "Version": ""}
-            plugin = Plugin(point.name, header["Name"], header["Version"])
-            key = f"{plugin.distribution}:{point.name}"
-            self.plugins[key] = plugin
-            if disabled & {point.name, key}:
+        points = {}
+        for plugin, point in sorted(entry_points(), key=lambda one: (one[1].name, one[1].value)):
+            key = f"{plugin.distribution}:{plugin.name}"
+            self.plugins[key], points[key] = plugin, point
+        # pluggy calls the last registered first: other packages, then ours, each from A to Z.
+        ours = [key for key in points if self.plugins[key].distribution == _OWN_DISTRIBUTION]
+        for key in reversed([key for key in points if key not in ours] + ours):
+            plugin = self.plugins[key]
+            if disabled & {plugin.name, key}:
                 plugin.status = "disabled"
                 continue
-            try:
-                self._add(key, point.load())
-            except (Exception, SystemExit) as error:
-                plugin.fail(f"could not be loaded: {describe(error)}")
+            with charged_to(plugin, "could not be loaded"):
+                self._add(key, points[key].load())
         names = [plugin.name for plugin in self.plugins.values()]
         for name in sorted(disabled - {*names, *self.plugins}):
             message = f"cannot disable {unknown_name('plugin', name, names)}"
             warnings.warn(message, HscoreWarning, stacklevel=2)
 
     def _add(self, key: str, implementation: object) -> None:
-        self._manager.register(implementation, key)
+        for other, loaded in self._implementations.items():
+            if loaded is implementation:
+                raise PluginError(f"it is loaded already, as plugin {self.plugins[other]}")
+        guards = self._guards(self.plugins[key], implementation)
+        self._manager.register(type("Guards", (), guards), key)
+        self._implementations[key] = implementation
+        self._offers.clear()
+
+    def _guards(self, plugin: Plugin, implementation: object) -> dict[str, Any]:
+        """A guard for each hook function, and a complaint about each that is meant as one."""
+        guards = {}
         for name in dir(implementation):
-            marked = self._manager.parse_hookimpl_opts(implementation, name)
-            hook = (marked and marked.get("specname")) or name
-            if marked and hook not in HOOK_OF.values() and not marked.get("optionalhook"):
-                self.plugins[key].fail(str(unknown_name("hook", hook, set(HOOK_OF.values()))))
-            elif (
-                not marked
-                and name.startswith("hscore_")
-                and callable(getattr(implementation, name))
-            ):
-                self.plugins[key].fail(f"{name} is not marked with @hscore.hookimpl")
+            marks = self._manager.parse_hookimpl_opts(implementation, name)
+            if marks is None:
+                if name.startswith("hscore_") and callable(getattr(implementation, name)):
+                    plugin.fail(f"{name} is not marked with @hscore.hookimpl")
+            elif (hook := marks.get("specname") or name) in HOOKS:
+                guards[name] = guarded(plugin, hook, getattr(implementation, name), marks)
+            elif not marks.get("optionalhook"):
+                plugin.fail(str(unknown_name("hook", hook, HOOKS)))
+        return guards
 
     def register(self, name: str, implementation: object) -> None:
         self.unregister(name)
         self.plugins[name] = Plugin(name)
         try:
             self._add(name, implementation)
-        except (pluggy.PluginValidationError, ValueError) as error:
+        except (pluggy.PluginValidationError, PluginError) as error:
             self.unregister(name)
             raise PluginError(f"plugin {name!r} cannot be registered: {error}") from error
 
     def unregister(self, name: str) -> None:
         if self.plugins.pop(name, None):
             self._manager.unregister(name=name)
-            self._results = {key: value for key, value in self._results.items() if key[0] != name}
+            self._implementations.pop(name, None)
+            self._offers.clear()
+
+    def call(self, hook: str) -> list[Offer]:
+        """All that one hook yields, in pluggy's order, with the plugin that offers each."""
+        if hook not in self._offers:
+            results = getattr(self._manager.hook, hook)()
+            self._offers[hook] = [offer for offers in results for offer in offers]
+        return self._offers[hook]
 
     def offers(self, kind: type[T]) -> list[tuple[Plugin, T]]:
         """Every record of one kind, with the plugin that offers it."""
-        hook = HOOK_OF[kind]
-        found: list[tuple[Plugin, T]] = []
-        for implementation in getattr(self._manager.hook, hook).get_hookimpls():
-            plugin = self.plugins[implementation.plugin_name]
-            key = implementation.plugin_name, implementation.function.__name__
-            if key not in self._results:
-                self._results[key] = _call(plugin, hook, implementation.function)
-            found += [(plugin, item) for item in self._results[key] if isinstance(item, kind)]
-        return found
+        return [offer for offer in self.call(HOOK_OF[kind]) if isinstance(offer[1], kind)]
 
     def find(self, kind: type[T], name: str, also: tuple[str, ...] = ()) -> tuple[Plugin, T]:
         """The one record with this name."""
         offers: list[tuple[Plugin, Any]] = self.offers(kind)
-        noun = _NOUNS.get(kind, kind.__name__.lower())
+        noun = KINDS[kind].noun
         named = [(plugin, item) for plugin, item in offers if item.name == name]
         if not named:
             raise unknown_name(noun, name, {*also, *(item.name for _, item in offers)})
         if len(named) > 1:
-            rivals = " and ".join(str(plugin) for plugin, _ in named)
-            raise PluginError(
-                f"{noun} {name!r} is offered by plugins {rivals}; "
-                f"rename one, or switch one off with {DISABLE}=PLUGIN"
-            )
+            raise contested(f"{noun} {name!r}", [plugin for plugin, _ in named])
         return named[0]
 
 
-def _call(plugin: Plugin, hook: str, function: Any) -> list[Any]:
-    try:
-        items = list(function() or ())
-    except (Exception, SystemExit) as error:
-        plugin.fail(f"{hook} failed: {describe(error)}")
-        return []
-    kinds = tuple(kind for kind, name in HOOK_OF.items() if name == hook)
-    for item in items:
-        if not isinstance(item, kinds):
-            plugin.fail(f"{hook} returned {item!r:.60}, which is no hscore.{kinds[0].__name__}")
-    return items
+def contested(what: str, plugins: list[Plugin]) -> PluginError:
+    """The error for a name that several plugins claim."""
+    return PluginError(
+        f"{what} is offered by plugins {' and '.join(map(str, plugins))}; "
+        f"rename one, or switch one off with {DISABLE}=PLUGIN"
+    )
 
 
 @functools.cache
@@ -142,10 +127,26 @@ def registry() -> Registry:
     return Registry()
 
 
-def installed(kind: type[T]) -> list[T]:
-    """Every installed record of one kind: `installed(hscore.Method)`, for example."""
-    if kind not in HOOK_OF:
-        raise InputError(f"{kind!r} is not one of {', '.join(k.__name__ for k in HOOK_OF)}")
+@overload
+def installed(kind: type[T]) -> list[T]: ...
+@overload
+def installed(kind: str) -> list[Any]: ...
+def installed(kind: type[Any] | str) -> list[Any]:
+    """Every installed record of one kind: `installed(hscore.Method)` or `installed("methods")`.
+
+    `installed("plugins")` gives each plugin's name, distribution, version, status and message.
+    """
+    if kind == "plugins":
+        for hook in HOOKS:  # a hook's error shows only when it is called
+            registry().call(hook)
+        return list(registry().plugins.values())
+    if isinstance(kind, str):
+        by_topic = {about.topic: record for record, about in KINDS.items()}
+        if kind not in by_topic:
+            raise unknown_name("kind", kind, [*by_topic, "plugins"])
+        kind = by_topic[kind]
+    if not inspect.isclass(kind) or kind not in KINDS:
+        raise InputError(f"{kind!r} is not one of {', '.join(k.__name__ for k in KINDS)}")
     return [item for _, item in registry().offers(kind)]
 
 
@@ -166,7 +167,10 @@ def register(item: object) -> None:
         implementation = types.SimpleNamespace(
             **{HOOK_OF[type(item)]: hooks.hookimpl(lambda: [item])}
         )
-    elif not any(name.startswith("hscore_") for name in dir(item)):
+    elif not any(
+        name.startswith("hscore_") or hasattr(getattr(item, name, None), "hscore_impl")
+        for name in dir(item)
+    ):
         raise InputError(f"{item!r} is neither a record such as hscore.Method nor has any hook")
     registry().register(_plugin_name(item), implementation)
 
