@@ -103,12 +103,9 @@ LANGUAGES: dict[str, Callable[[EquationOfState, _Tree], str]] = {
 }
 
 
-def export(eos: EquationOfState, to: str) -> str:
-    """Z(η) in "latex", "python", "c" or "fortran", with its citation in a comment."""
-    if to not in LANGUAGES:
-        raise unknown_name("language", to, LANGUAGES)
+def _tree(eos: EquationOfState, *, typeset: bool) -> _Tree:
     try:
-        tree = trace(lambda eta: eos.form.closed_form(eta, typeset=to == "latex"))
+        tree = trace(lambda eta: eos.form.closed_form(eta, typeset=typeset))
     except (TypeError, ValueError) as error:
         raise UnsupportedError(f"{eos.spec} cannot be exported: {describe(error)}") from error
     if tree is None:
@@ -116,4 +113,19 @@ def export(eos: EquationOfState, to: str) -> str:
             f"{eos.spec} has no closed form: its Z is the numerical solution of an equation. "
             "Tabulate it with hscore eval --format csv instead"
         )
-    return LANGUAGES[to](eos, tree)
+    return tree
+
+
+def latex_lines(eos: EquationOfState) -> list[str]:
+    """The equations that define Z, in LaTeX without delimiters."""
+    printer = printers.Latex(_tree(eos, typeset=True))
+    return [
+        f"{name} = {text}" for name, text in [(r"Z(\eta)", printer.result), *printer.definitions]
+    ]
+
+
+def export(eos: EquationOfState, to: str) -> str:
+    """Z(η) in "latex", "python", "c" or "fortran", with its citation in a comment."""
+    if to not in LANGUAGES:
+        raise unknown_name("language", to, LANGUAGES)
+    return LANGUAGES[to](eos, _tree(eos, typeset=to == "latex"))
