@@ -125,6 +125,16 @@ def report(results: xr.Dataset, path: PathLike) -> None:
     write_text(path, page)
 
 
+def figure_page(
+    title: str, paragraphs: Sequence[str], figures: Sequence[style.Plot], path: PathLike
+) -> None:
+    """A page of plain text and figures."""
+    numbered = {"figure": {str(i): figure for i, figure in enumerate(figures, 1)}}
+    write_text(
+        path, _render("figures.html", heading=title, paragraphs=paragraphs, figures=numbered)
+    )
+
+
 def _redrawn(figure: Figure) -> style.Plot:
     looks = style.styles([curve.label for curve in figure.curves])
     traces = [

@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -9,10 +10,17 @@ import numpy as np
 
 Plot = dict[str, Any]
 
-# The palette of Okabe & Ito, with wine for its pale yellow; dashes tell repeats apart.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#666666")
+# The palette of Okabe & Ito, with four of Paul Tol's for its yellow; dashes tell repeats apart.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
+    *("#882255", "#332288", "#999933", "#666666"),
+)
 _STROKES = (("solid", "circle"), ("dash", "diamond"), ("dot", "square"), ("dashdot", "triangle-up"))
 POINT_SYMBOLS = ("circle-open", "square-open", "diamond-open", "triangle-up-open")
+SHADE = "rgba(90, 100, 115, 0.13)"
+
+_SCRIPT = re.compile(r"([_^])(?:\{([^}]*)\}|(\w+))")
+_SYMBOL = re.compile(r"(?<![\w&#])(?:[A-Za-z]|kT|[A-Za-z]?[α-ω]+)(?![^\W\d])")
 
 
 def styles(names: Sequence[str], together: Sequence[Collection[str]] = ()) -> dict[str, Plot]:
@@ -34,19 +42,33 @@ def styles(names: Sequence[str], together: Sequence[Collection[str]] = ()) -> di
 
 
 def text(value: object) -> str:
-    """Plotly reads some HTML in its labels."""
-    return html.escape(str(value), quote=False)
+    """Plotly reads some HTML in its labels, $...$ as TeX, and %{...} as a field."""
+    return html.escape(str(value), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def label(plain: str) -> str:
+    """An axis label, typeset: symbols in italics, and b_n or σ^d with a sub- or superscript."""
+
+    def script(match: re.Match[str]) -> str:
+        tag = "sub" if match[1] == "_" else "sup"
+        return f"<{tag}>{match[2] or match[3]}</{tag}>"
+
+    return _SYMBOL.sub(r"<i>\g<0></i>", _SCRIPT.sub(script, text(plain)))
 
 
 def numbers(values: Any) -> list[float | None]:
-    """For JSON: ten digits, and null for a gap."""
-    return [float(f"{x:.10g}") if math.isfinite(x) else None for x in np.ravel(values).tolist()]
+    """For JSON: seven digits, and null for a gap."""
+    return [float(f"{x:.7g}") if math.isfinite(x) else None for x in np.ravel(values).tolist()]
 
 
 def trace(x: Any, y: Any, mode: str = "lines", error: Any = None, **options: Any) -> Plot:
     if error is not None:
-        options["error_y"] = {"array": numbers(error), "thickness": 1, "width": 2}
+        options["error_y"] = error_bars(error)
     return {"type": "scatter", "x": numbers(x), "y": numbers(y), "mode": mode, **options}
+
+
+def error_bars(error: Any) -> Plot:
+    return {"array": numbers(error), "thickness": 1, "width": 2}
 
 
 def data_points(x: Any, y: Any, name: str, index: int = 0, error: Any = None) -> Plot:
@@ -66,10 +88,34 @@ def band(x: Any, y: Any, error: Any, look: Plot) -> list[Plot]:
     fill = {
         "fill": "toself",
         "fillcolor": look["line"]["color"],
-        "opacity": 0.18,
+        "opacity": 0.13,
         "line": {"width": 0},
     }
     return [trace(*outline, **look | fill, showlegend=False, hoverinfo="skip")]
+
+
+def with_marker(look: Plot, filled: Any = True, **changes: Any) -> Plot:
+    """The look with its marker changed, and open wherever `filled` is false."""
+    symbol = look["marker"]["symbol"]
+    symbols = np.where(filled, symbol, f"{symbol}-open").tolist()
+    return look | {"marker": look["marker"] | {"symbol": symbols} | changes}
+
+
+def shaded(low: float, high: float, name: str = "") -> Plot:
+    """A stretch of the x axis, for a layout's `shapes`."""
+    return {
+        "type": "rect",
+        "x0": low,
+        "x1": high,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "fillcolor": SHADE,
+        "line": {"width": 0},
+        "name": text(name),
+        "showlegend": bool(name),
+    }
 
 
 def padded(low: float, high: float) -> list[float]:
@@ -84,20 +130,34 @@ def plot(
     y_title: str,
     x: Plot | None = None,
     y: Plot | None = None,
+    note: str = "",
 ) -> Plot:
+    """A figure. A page prints its title and its `note` as the caption."""
     axis = {
-        "gridcolor": "#e8eaed",
+        "gridcolor": "#eef0f2",
         "zerolinecolor": "#9aa0a6",
+        "zerolinewidth": 1,
+        "linecolor": "#1c2330",
+        "showline": True,
+        "mirror": "ticks",
+        "ticks": "inside",
         "automargin": True,
         "exponentformat": "power",
     }
+
+    def titled(name: str) -> Plot:
+        return axis | {"title": {"text": label(name), "standoff": 8, "font": {"size": 14}}}
+
     layout = {
         "title": {"text": text(title)},
-        "xaxis": axis | {"title": {"text": text(x_title)}} | (x or {}),
-        "yaxis": axis | {"title": {"text": text(y_title)}} | (y or {}),
+        "meta": {"note": note},
+        "xaxis": titled(x_title) | (x or {}),
+        "yaxis": titled(y_title) | (y or {}),
+        "template": {"layout": {}},  # a notebook would lay its own theme over this one
         "plot_bgcolor": "#fff",
-        "font": {"family": "system-ui, sans-serif", "size": 12},
+        "font": {"family": "Helvetica, Arial, sans-serif", "size": 12, "color": "#1c2330"},
         "legend": {"font": {"size": 11}, "tracegroupgap": 0},
+        "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
     }
     return {"data": traces, "layout": layout}

@@ -1,0 +1,82 @@
+"""Equations as MathML, and text as LaTeX."""
+
+import html
+import re
+import unicodedata
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup
+from pylatexenc.latexencode import unicode_to_latex
+
+from hscore._text import printable
+
+# An archive may come from anyone, and LaTeX can ask for links and styles: only layout is kept.
+_ATTRIBUTES = {
+    "accent",
+    "columnalign",
+    "displaystyle",
+    "fence",
+    "form",
+    "linethickness",
+    "mathvariant",
+    "stretchy",
+    "width",
+}
+
+# What LaTeX sets with no package, and what it sets only in its T1 fonts.
+_PLAIN = re.compile("[ -ňŊ-ſΑ-ΡΣ-Ωα-ω–—‘’“”†‡…−∞≈≠≤≥₀-₉]")
+_T1_ONLY = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų"
+# BibTeX counts escaped braces too, and LaTeX's own font prints | as a dash.
+_NAMED = {"{": r"{\textbraceleft}", "}": r"{\textbraceright}", "|": r"{\textbar}", '"': "''"}
+
+
+def _markup(element: Element) -> str:
+    attributes = "".join(
+        f' {name}="{html.escape(value)}"'
+        for name, value in element.attrib.items()
+        if name in _ATTRIBUTES
+    )
+    content = html.escape(html.unescape(element.text or "")) + "".join(map(_markup, element))
+    return f"<{element.tag}{attributes}>{content}</{element.tag}>"
+
+
+def _terms(row: Element) -> list[list[Element]]:
+    """The row, cut before each + and − that no bracket encloses."""
+    terms: list[list[Element]] = [[]]
+    depth = 0
+    for element in row:
+        symbol = html.unescape(element.text or "")
+        depth += (symbol in ("(", "[")) - (symbol in (")", "]"))
+        if symbol in ("+", "−") and not depth and len(terms[-1]) > 0:
+            element.set("form", "infix")
+            terms.append([])
+        terms[-1].append(element)
+    return terms
+
+
+def mathml(latex: str) -> Markup:
+    """One equation. Browsers break no line inside <math>, so each term gets its own."""
+    try:
+        (row,) = convert_to_element(latex)
+    except Exception:  # the converter's errors have no common base
+        return Markup("<code>{}</code>").format(latex)
+    terms = ("".join(map(_markup, term)) for term in _terms(row))
+    return Markup("<wbr>".join(f'<math displaystyle="true">{term}</math>' for term in terms))
+
+
+def _latex_character(character: str) -> str:
+    if character in _NAMED:
+        return _NAMED[character]
+    if not _PLAIN.match(character):
+        return f"{{[U+{ord(character):04X}]}}"
+    command: str = unicode_to_latex(character, unknown_char_policy="replace")
+    if character in _T1_ONLY:
+        return rf"{{\fontencoding{{T1}}\selectfont{command}}}"
+    # BibTeX takes an accented letter for one letter only if it is in braces.
+    return command if character.isascii() or command.startswith("{") else f"{{{command}}}"
+
+
+def latex_text(text: object) -> str:
+    """Text that LaTeX prints as it stands. A character that its fonts lack becomes [U+4E2D]."""
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", printable(text))))
