@@ -1,6 +1,35 @@
 """Users' text, made safe to print."""
 
+import unicodedata
+
+# Signs that have no decomposition into ASCII, as a physicist would type them.
+_TYPED = {
+    "−": "-", "–": "-", "—": "--", "±": "+/-", "×": "x", "·": "*", "⁄": "/", "√": "sqrt",
+    "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "∞": "inf", "→": "->", "Σ": "sum",
+    "‘": "'", "’": "'", "′": "'", "“": '"', "”": '"', "″": "''", "λ": "lambda", "ß": "ss",
+}  # fmt: skip
+
 
 def printable(text: object) -> str:
     """One line with no control character, which can steer no terminal and end no comment."""
-    return "".join(c if c.isprintable() else " " for c in str(text))
+    return "".join(c if c.isprintable() else _stand_in(c) for c in str(text))
+
+
+def _stand_in(character: str) -> str:
+    is_stray_byte = unicodedata.category(character) == "Cs"  # of a file name that is not UTF-8
+    return "?" if is_stray_byte else " "
+
+
+def spelled(character: str) -> str:
+    """A character in ASCII, for a stream that lacks it: χ as chi, ² as ^2, ó as o."""
+    if character in _TYPED:
+        return _TYPED[character]
+    name = unicodedata.name(character, "")
+    plain = unicodedata.normalize("NFKD", character)
+    if plain != character:
+        mark = {"SUPERSCRIPT": "^", "SUBSCRIPT": "_"}.get(name.partition(" ")[0], "")
+        return mark + "".join(spelled(c) for c in plain if not unicodedata.combining(c))
+    if name.startswith("GREEK"):
+        letter = name.rpartition(" ")[2]
+        return letter.capitalize() if character.isupper() else letter.lower()
+    return character.encode("ascii", "backslashreplace").decode()

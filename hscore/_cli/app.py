@@ -1,22 +1,59 @@
-"""The `hscore` command."""
+"""The `hscore` command: its built-in commands, and those of plugins."""
 
-import io
-import logging
+import collections
+import functools
 import os
-import sys
-import warnings
-from typing import Any
 
 import click
 
-from hscore._cli import checking, comparing, listing, scaffold, single
+from hscore._cli import checking, comparing, listing, process, scaffold, single
 from hscore._cli.output import say
-from hscore._errors import HscoreError, describe
+from hscore._plugins.commands import plugin_commands
 from hscore._plugins.registry import DISABLE
 from hscore._version import __version__
 
 
+def _warn_of_repeats(command: click.Command, arguments: list[str]) -> None:
+    """Of an option that takes one value, Click keeps the last and says nothing."""
+    lenient = click.Context(command, resilient_parsing=True)
+    _, _, given = command.make_parser(lenient).parse_args(list(arguments))
+    for option, count in collections.Counter(given).items():
+        takes_one = isinstance(option, click.Option) and not (
+            option.multiple or option.is_flag or option.count
+        )
+        if takes_one and count > 1:
+            say(f"warning: {option.opts[-1]} takes one value, so only the last of {count} counts")
+
+
+class _WithPlugins(process.Group):
+    """Asks the plugins only for a name that is not built in, or to list every command."""
+
+    @functools.cached_property
+    def _offered(self) -> dict[str, click.Command]:
+        return plugin_commands(self.commands)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self.commands.get(cmd_name) or self._offered.get(cmd_name)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({*self.commands, *self._offered})
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            _warn_of_repeats(command, arguments)
+        return name, command, arguments
+
+
+def _disable(_context: click.Context, _option: click.Parameter, names: tuple[str, ...]) -> None:
+    if names:
+        os.environ[DISABLE] = ",".join([os.environ.get(DISABLE, ""), *names])
+
+
 @click.group(
+    cls=_WithPlugins,
     commands=[
         comparing.compare,
         comparing.report,
@@ -34,36 +71,19 @@ from hscore._version import __version__
         "max_content_width": 100,
     },
 )
-@click.option("--disable", multiple=True, help=f"Switch a plugin off, as {DISABLE} does.")
+@click.option(
+    "--disable",
+    multiple=True,
+    metavar="PLUGIN",
+    is_eager=True,  # before the plugins are loaded to look for a command
+    expose_value=False,
+    callback=_disable,
+    help=f"Switch a plugin off, as {DISABLE} does.",
+)
 @click.version_option(__version__, message="hscore %(version)s")
-def app(disable: tuple[str, ...]) -> None:
+def app() -> None:
     """Equations of state of hard spheres from their virial coefficients, side by side."""
-    if disable:
-        os.environ[DISABLE] = ",".join([os.environ.get(DISABLE, ""), *disable])
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    say(f"warning: {message}")
 
 
 def main() -> None:
-    """Exit with 0 when done, 1 if a check or comparison failed, and 2 on bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no η
-            stream.reconfigure(errors="backslashreplace")
-    logging.getLogger("hscore").setLevel(logging.INFO)
-    logging.getLogger("hscore").addHandler(_Notes())
-    warnings.showwarning = _show_warning
-    try:
-        app(prog_name="hscore")
-    except Exception as error:
-        if os.environ.get("HSCORE_TRACEBACK"):
-            raise
-        hint = "" if isinstance(error, HscoreError) else " (HSCORE_TRACEBACK=1 shows where)"
-        say(f"error: {describe(error)}{hint}")
-        sys.exit(2)
+    process.run(app)
