@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +25,27 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
     return lambda command: functools.reduce(lambda f, add: add(f), reversed(decorators), command)
 
 
+def _only_dimension(context: click.Context, _: click.Parameter, ds: tuple[int, ...]) -> int | None:
+    if len(set(ds)) > 1:
+        raise InputError(
+            f"{context.command_path} works in one dimension at a time, but -d was given as "
+            f"{' and '.join(map(str, ds))}; hscore compare takes several"
+        )
+    return ds[0] if ds else None
+
+
 form = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
 )
-one_dimension = click.option("-d", "--dimension", "d", type=int, help="Dimension of space.")
+one_dimension = click.option(
+    "-d",
+    "--dimension",
+    "d",
+    type=int,
+    multiple=True,
+    callback=_only_dimension,
+    help="Dimension of space.",
+)
 columns = click.option(
     "--columns", help="A file's columns, by position (density,Z,error) or as eta=phi,Z=3."
 )
@@ -45,21 +62,40 @@ sampling = _together(
 )
 
 
-def dimensions(text: str) -> list[int]:
+def _parts(texts: str | Sequence[str]) -> list[str]:
+    """The entries of an option that takes a list with commas, and may be repeated."""
+    return (texts if isinstance(texts, str) else ",".join(texts)).split(",")
+
+
+def dimensions(texts: str | Sequence[str]) -> list[int]:
     """From "3", "1-9" or "2,3"."""
     found: list[int] = []
-    for part in text.split(","):
+    for part in _parts(texts):
         match = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", part)
         if not match or int(match[2] or match[1]) < int(match[1]):
-            raise InputError(f"-d takes whole numbers as in 3, 1-9 or 2,3, not {text!r}")
+            raise InputError(f"-d takes whole numbers as in 3, 1-9 or 2,3, not {part!r}")
         found += range(dimension(int(match[1])), dimension(int(match[2] or match[1])) + 1)
-    return found
+    return list(dict.fromkeys(found))
 
 
-def values(text: str, option: str) -> Array:
+def _range(start: float, stop: float, step: float, given: str) -> list[float]:
+    """From start to stop inclusive. `given` is the option as it was typed."""
+    if not step or (stop - start) / step < 0:
+        raise InputError(f"{given}: a step of {step:g} never reaches {stop:g}")
+    count = int(min((stop - start) / step + 1e-9, MAX_ROWS + 1)) + 1
+    if count == 1 and start != stop:
+        message = f"{given}: the third number is the step, and {step:g} is wider than the range"
+        if step > 1 and step.is_integer():
+            meant = f"{start:g}:{stop:g}:{(stop - start) / (step - 1):.12g}"
+            message += f"; for {step:g} points, write {meant}"
+        raise InputError(message)
+    return [float(f"{start + i * step:.14g}") for i in range(count)]
+
+
+def values(texts: str | Sequence[str], option: str) -> Array:
     """From a list such as "0.3,0.4", whose entries may be ranges START:STOP:STEP."""
     found: list[float] = []
-    for part in text.split(","):
+    for part in _parts(texts):
         try:
             numbers = [float(word) for word in part.split(":")]
         except ValueError:
@@ -68,10 +104,7 @@ def values(text: str, option: str) -> Array:
             raise InputError(f"{option} takes numbers (0.3,0.4) or START:STOP:STEP, not {part!r}")
         if len(numbers) == 3:
             start, stop, step = numbers
-            if not step or (stop - start) / step < 0:
-                raise InputError(f"{option} {part}: a step of {step:g} never reaches {stop:g}")
-            count = int(min((stop - start) / step + 1e-9, MAX_ROWS + 1)) + 1
-            numbers = [float(f"{start + i * step:.14g}") for i in range(count)]
+            numbers = _range(start, stop, step, f"{option} {part}")
         found += numbers
         if len(found) > MAX_ROWS + 1:
             raise InputError(f"{option} asks for more than the limit of {MAX_ROWS} points")
