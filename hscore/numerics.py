@@ -3,6 +3,7 @@ function accepts a leading sample axis, so a builder made of them serves all sam
 """
 
 from hscore._numerics.conventions import convert, sphere_volume
+from hscore._numerics.finite_size import finite_size_shifts
 from hscore._numerics.pade import pade
 from hscore._numerics.power_series import derivative, divide, multiply, pad, polyval, power
 from hscore._numerics.roots import roots, solve_increasing
@@ -13,6 +14,7 @@ __all__ = [
     "convert",
     "derivative",
     "divide",
+    "finite_size_shifts",
     "multiply",
     "pad",
     "pade",
