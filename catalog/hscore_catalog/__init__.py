@@ -1,5 +1,6 @@
 """Published virial coefficients, simulations and landmarks, from the text files beside this."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -59,6 +60,17 @@ def read_simulations(path: Path, close_packing: dict[int, float]) -> Iterator[hs
         )
 
 
+def read_landmark(row: Row) -> hscore.Landmark:
+    return hscore.Landmark(
+        row.text("landmark"),
+        row.count("d"),
+        row.number("packing_fraction"),
+        row.text("source"),
+        pressure=row.number("pressure", 0) if row.text("pressure") else math.nan,
+        pressure_std=row.uncertainty(),
+    )
+
+
 @hscore.hookimpl
 def hscore_coefficient_sources() -> Iterator[hscore.CoefficientSource]:
     yield from map(read_source, sorted(FOLDER.glob("virial/*.csv")))
@@ -66,12 +78,7 @@ def hscore_coefficient_sources() -> Iterator[hscore.CoefficientSource]:
 
 @hscore.hookimpl
 def hscore_reference_data() -> Iterator[hscore.Simulation | hscore.Landmark]:
-    marks = [
-        hscore.Landmark(
-            row.text("landmark"), row.count("d"), row.number("packing_fraction"), row.text("source")
-        )
-        for row in Table(FOLDER / "landmarks.csv")
-    ]
+    marks = [read_landmark(row) for row in Table(FOLDER / "landmarks.csv")]
     yield from marks
     close_packing = {mark.d: mark.eta for mark in marks if mark.name == "close_packing"}
     for path in sorted(FOLDER.glob("simulation/*.csv")):
