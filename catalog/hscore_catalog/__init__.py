@@ -71,12 +71,12 @@ def read_landmark(row: Row) -> hscore.Landmark:
     )
 
 
-@hscore.hookimpl
+@hscore.hookimpl(tryfirst=True)
 def hscore_coefficient_sources() -> Iterator[hscore.CoefficientSource]:
     yield from map(read_source, sorted(FOLDER.glob("virial/*.csv")))
 
 
-@hscore.hookimpl
+@hscore.hookimpl(tryfirst=True)
 def hscore_reference_data() -> Iterator[hscore.Simulation | hscore.Landmark]:
     marks = [read_landmark(row) for row in Table(FOLDER / "landmarks.csv")]
     yield from marks
