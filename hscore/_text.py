@@ -1,6 +1,10 @@
 """Users' text, made safe to print."""
 
+import csv
+import io
 import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 # Signs that have no decomposition into ASCII, as a physicist would type them.
 _TYPED = {
@@ -33,3 +37,23 @@ def spelled(character: str) -> str:
         letter = name.rpartition(" ")[2]
         return letter.capitalize() if character.isupper() else letter.lower()
     return character.encode("ascii", "backslashreplace").decode()
+
+
+def _for_spreadsheets(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
+        return value
+    try:
+        float(value)
+    except ValueError:
+        return f"'{value}"
+    return value
+
+
+def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
+    """The rows under the keys of the first, with every digit."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([map(_for_spreadsheets, row) for row in rows[:1]])
+    writer.writerows(map(_for_spreadsheets, row.values()) for row in rows)
+    return text.getvalue()

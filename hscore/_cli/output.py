@@ -1,13 +1,12 @@
 """Results to stdout as a table, CSV or JSON; everything else to stderr."""
 
-import csv
 import json
 import math
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from hscore._text import printable
+from hscore._text import csv_text, printable
 
 Row = dict[str, Any]
 
@@ -29,17 +28,6 @@ def _cell(value: Any) -> str:
     return f"{value:.8g}" if isinstance(value, float) else printable("" if value is None else value)
 
 
-def _for_spreadsheets(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
-    if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
-        return value
-    try:
-        float(value)
-    except ValueError:
-        return f"'{value}"
-    return value
-
-
 def _for_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -50,9 +38,7 @@ def emit(rows: Sequence[Row], form: str, as_table: Callable[[], None] | None = N
         cleaned = [{key: _for_json(value) for key, value in row.items()} for row in rows]
         print(json.dumps(cleaned, indent=1))
     elif form == "csv":
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([list(rows[0])] if rows else [])
-        writer.writerows(map(_for_spreadsheets, row.values()) for row in rows)
+        print(csv_text(rows), end="")
     elif as_table:
         as_table()
     else:
