@@ -35,10 +35,8 @@ def _ranges(d: int, name: str) -> Results:
     for quantity, values in zip(("rho_c/rho_0", "R"), zip(*poles, strict=True), strict=True):
         yield f"Section III, {name}, lowest {quantity}", min(values)
         yield f"Section III, {name}, highest {quantity}", max(values)
-    yield (
-        f"Section III, {name}: R and rho_c rise together",
-        np.corrcoef(np.transpose(poles))[0, 1] > 0.99,
-    )
+    moves = np.sign(np.subtract(poles, _pole(_build(d, 3))))
+    yield f"Section III, {name}: R and rho_c rise together", (moves[:, 0] == moves[:, 1]).all()
 
 
 def _system(d: int, name: str) -> Results:

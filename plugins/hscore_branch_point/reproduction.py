@@ -13,7 +13,12 @@ METHODS = ("branch-point", "rescaled-virial", "pade")
 
 
 def _known(d: int) -> hscore.VirialSeries:
-    return hscore.virial_series(d, "bishop-clisby-whitlock-2008" if d == 9 else "clisby-mccoy-2006")
+    source = "bishop-clisby-whitlock-2008" if d == 9 else "clisby-mccoy-2006"
+    series = hscore.virial_series(d, source)
+    if d != 3:
+        return series
+    # Section II gives b_4 to six decimals, and Table I is sensitive to the seventh.
+    return hscore.VirialSeries(d, [*series.b[:3], round(series[4], 6), *series.b[4:]], series.std)
 
 
 def _build(spec: str, d: int) -> hscore.EquationOfState:
@@ -34,8 +39,8 @@ def _percus_yevick_radius(d: int) -> float:
 
 
 def _tables() -> Results:
-    for name, value in _build("branch-point", 3).parameters.items():
-        yield f"Table I, {name}", value
+    parameters = _build("branch-point", 3).parameters
+    yield from ((f"Table I, {name}", value) for name, value in parameters.items() if name != "k")
     for d in range(2, 10):
         table = "Table II" if d == 3 else f"Table III, d = {d}"
         columns = {method: _build(method, d).virial_coefficients(10) for method in METHODS}

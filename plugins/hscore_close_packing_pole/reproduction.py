@@ -34,7 +34,7 @@ def compute() -> Iterator[tuple[str, Any]]:
     off, b7 = {}, {}
     for spec, eos in columns.items():
         b, z = eos.virial_coefficients(10), eos.compressibility_factor(data.eta)
-        yield from ((f"Table I, b_{n}, {spec}", value) for n, value in enumerate(b, 1))
+        yield from ((f"Table I, b_{n}, {spec}", b[n - 1]) for n in range(2, 11))
         yield from zip((f"Table II, {eta0 / eta:.1f}, {spec}" for eta in data.eta), z, strict=True)
         off[spec], b7[spec] = 100 * abs(z / data.Z - 1), abs(b[6] - known[7])
     yield "Eq. (4), alpha_H", columns["henderson"].parameters["alpha"]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import hscore
-from hscore.numerics import sphere_volume
+from hscore.numerics import Array, divide, sphere_volume
 
 Results = Iterator[tuple[str, Any]]
 
@@ -33,7 +33,8 @@ def _inputs(known: hscore.VirialSeries) -> Results:
     cs = hscore.build("carnahan-starling", d=3).virial_coefficients(10)
     for n in range(2, 11):
         yield f"Section II, B'_{n}", known.reduced[n - 1]
-        yield f"Section II, error of B'_{n}", known.std[n - 1] / 4 ** (n - 1)
+        if n > 4:
+            yield f"Section II, error of B'_{n}", known.std[n - 1] / 4 ** (n - 1)
         yield f"Eq. (9), epsilon_{n}", known[n] - cs[n - 1]
         yield f"Table I, B_{n}, exact", known[n]
     yield "Eq. (9), epsilon_n falls from n = 4 on", (np.diff((known.b - cs)[3:]) < 0).all()
@@ -54,7 +55,8 @@ def _inputs(known: hscore.VirialSeries) -> Results:
     )
     for equation, spec in ((10, "pade:num=4,den=5"), (11, "pade:num=5,den=4")):
         for name, value in hscore.build(spec, d=3, source="wang-ma-2010").parameters.items():
-            yield f"Eq. ({equation}), {name}", value
+            if name not in ("num", "den"):
+                yield f"Eq. ({equation}), {name}", value
     built = hscore.build("wang-ma:fit=coefficients", d=3, source="wang-ma-2010")
     yield from ((f"Eq. (21), {name}", value) for name, value in built.parameters.items())
 
@@ -63,7 +65,8 @@ def _claims(columns: dict[str, hscore.EquationOfState], known: hscore.VirialSeri
     worst, metastable = {}, {}
     for name, eos in columns.items():
         errors = 100 * abs(eos.virial_coefficients(10) / known.b - 1)
-        yield from ((f"Section II, % error of B_{n}, {name}", errors[n - 1]) for n in range(4, 11))
+        predicted = range(int(name.removeprefix("H_")) + 1, 11)
+        yield from ((f"Section II, % error of B_{n}, {name}", errors[n - 1]) for n in predicted)
         density, off, stable = _deviations(eos, "bannerman-lue-woodcock-2010")
         worst[name], metastable[name] = abs(off[stable]).max(), abs(off[~stable])
         yield f"Section III, largest % error, {name}", worst[name]
@@ -81,6 +84,15 @@ def _claims(columns: dict[str, hscore.EquationOfState], known: hscore.VirialSeri
     yield "Section III, position of the pole", columns["H_8"].radius_of_convergence
 
 
+def _series_of_rounded_pade(eos: hscore.EquationOfState) -> Array:
+    """Table I expands Eq. (11) as it is printed, with coefficients of six digits."""
+    top, bottom = (
+        [1, *(float(f"{c:.6g}") for name, c in eos.parameters.items() if name[0] == letter)]
+        for letter in "DE"
+    )
+    return divide(top, bottom, 16)
+
+
 def compute() -> Results:
     known = hscore.virial_series(3, "clisby-mccoy-2006")
     columns = {f"H_{n}": hscore.build("wang-ma", d=3, degree=n) for n in range(3, 9)}
@@ -93,8 +105,7 @@ def compute() -> Results:
     yield from zip((f"{row}, simulation" for row in rows), data.Z, strict=True)
     yield from zip((f"{row}, its error" for row in rows), data.Z_std, strict=True)
     for name, eos in columns.items():
-        yield from (
-            (f"Table I, B_{n}, {name}", b) for n, b in enumerate(eos.virial_coefficients(16), 1)
-        )
+        b = _series_of_rounded_pade(eos) if name == "[5/4]" else eos.virial_coefficients(16)
+        yield from ((f"Table I, B_{n}, {name}", b[n - 1]) for n in range(2, 17))
         z = eos.compressibility_factor(data.eta)
         yield from zip((f"{row}, {name}" for row in rows), z, strict=True)
