@@ -1,0 +1,99 @@
+"""From Z of N particles to Z of an infinite system."""
+
+import math
+import warnings
+
+import attrs
+import numpy as np
+
+from hscore._eos.equation import EquationOfState
+from hscore._errors import BuildError, DomainWarning, InputError
+from hscore._numerics.finite_size import finite_size_shifts
+from hscore._numerics.types import Array
+from hscore._plugins.records import Simulation
+
+# A box need not be a cube. One that fits a triangular lattice has a side shorter by this factor.
+_SHORT_SIDE = 0.93
+# Each η costs a solution of the Ornstein-Zernike equation, so more than these are interpolated.
+_MOST_SOLUTIONS = 8
+# How many standard deviations of its density a small system is taken to explore.
+_REACH = 2.0
+
+
+def ensemble_shift(eos: EquationOfState, eta: Array) -> Array:
+    """N (Z_∞ - Z_N) = η p''/2p', for the canonical ensemble (Kolafa & Rottner 2006)."""
+    step = 1e-4 * eta
+    below, here, above = (eos.pressure(eta + k * step) for k in (-1, 0, 1))
+    return np.asarray(eta * (above - 2 * here + below) / (step * (above - below)))
+
+
+def _next_order(eos: EquationOfState, eta: Array, particles: Array) -> Array:
+    """The size of the term in 1/N²: how the shift bends over the densities that N explore.
+
+    It is negligible except close to a continuous transition, which a small system feels early.
+    """
+    reach = _REACH * eta * np.sqrt(eos.isothermal_compressibility(eta) / particles)
+    reach = np.minimum(reach, eta / 2)
+    below, here, above = (ensemble_shift(eos, eta + k * reach) for k in (-1, 0, 1))
+    return np.asarray(abs(above - 2 * here + below) / particles)
+
+
+def _wrapping(d: int, eta: float, particles: float) -> float:
+    """How far correlations that wrap round the box can move Z, over the usual shapes of box."""
+    sizes = []
+    boxes = [("cubic", 1.0), ("checkerboard", 1.0), ("cubic", _SHORT_SIDE**d)]
+    for cell, share in boxes:
+        try:
+            shifts = finite_size_shifts(d, eta, share * particles, cell=cell)
+        except (InputError, BuildError):  # too narrow a box, or too dense a fluid
+            break
+        sizes.append(math.hypot(shifts.cell, shifts.cell_std))
+    return max(sizes, default=math.nan)
+
+
+def _box_error(d: int, eta: Array, particles: Array) -> Array:
+    nodes = np.unique(eta)
+    if len(nodes) > _MOST_SOLUTIONS:
+        nodes = np.linspace(nodes[0], nodes[-1], _MOST_SOLUTIONS)
+    # Three digits of N are plenty, and bound the work for a file in which N fluctuates.
+    sizes = np.array([float(f"{n:.3g}") for n in particles])
+    error = np.empty_like(eta)
+    for size in np.unique(sizes):
+        own = sizes == size
+        first = np.searchsorted(nodes, eta[own].min(), side="right") - 1
+        around = nodes[first : np.searchsorted(nodes, eta[own].max()) + 1]
+        values = np.maximum([_wrapping(d, float(x), float(size)) for x in around], 1e-300)
+        error[own] = np.exp(np.interp(eta[own], around, np.log(values)))
+    return error
+
+
+@np.errstate(all="ignore")
+def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Array, Array]:
+    """What to add to Z of so many particles, and the error of doing so.
+
+    Both are 0 where N is infinite or unknown. Where the correction cannot be found, as in a box
+    under two diameters wide, its error is NaN.
+    """
+    shift, error = np.zeros_like(eta), np.zeros_like(eta)
+    finite = np.isfinite(particles) & (eta > 0)
+    if finite.any():
+        x, n = eta[finite], particles[finite]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DomainWarning)
+            shift[finite] = ensemble_shift(eos, x) / n
+            error[finite] = np.hypot(_next_order(eos, x, n), _box_error(eos.d, x, n))
+    return np.where(np.isfinite(shift), shift, 0), error
+
+
+def to_infinite(simulation: Simulation, eos: EquationOfState) -> Simulation:
+    """The results of an infinite system, with errors widened for the box's unknown shape.
+
+    `eos` supplies the derivatives of the pressure. Points whose N is unknown stay as they are.
+    """
+    shift, error = correction(eos, simulation.eta, simulation.particles)
+    return attrs.evolve(
+        simulation,
+        Z=simulation.Z + shift,
+        Z_std=np.hypot(simulation.Z_std, error),
+        particles=np.where(np.isnan(simulation.particles), math.nan, math.inf),
+    )
