@@ -6,7 +6,7 @@ import os
 
 import click
 
-from hscore._cli import checking, comparing, listing, process, scaffold, single
+from hscore._cli import checking, comparing, listing, process, reproducing, scaffold, single
 from hscore._cli.output import say
 from hscore._plugins.commands import plugin_commands
 from hscore._plugins.registry import DISABLE
@@ -61,7 +61,7 @@ def _disable(_context: click.Context, _option: click.Parameter, names: tuple[str
         single.eval_,
         single.export,
         checking.check,
-        checking.reproduce,
+        reproducing.reproduce,
         listing.list_,
         scaffold.new_plugin,
     ],
