@@ -41,8 +41,13 @@ run_options = _gathered(
         "particles": "N in your simulation, or inf if Z is already that of an infinite system.",
         "kT": "The temperature, in the file's unit of energy.",
         "sigma": "The diameter, in the file's unit of length.",
+        "discard": "The share of a time series to leave out at its start, such as 0.2.",
+    },
+)
+state_options = _gathered(
+    "state",
+    {
         "density": "N/V, for a file of one state that does not give it.",
         "eta": "The packing fraction, in place of --density.",
-        "discard": "The share of a time series to leave out at its start, such as 0.2.",
     },
 )

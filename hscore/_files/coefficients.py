@@ -1,64 +1,111 @@
 """A user's virial coefficients."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
 
 from hscore._errors import InputError
 from hscore._files.convention import recognise
+from hscore._files.lines import is_wide_header
 from hscore._files.names import index_in
 from hscore._files.numbers import MISSING
-from hscore._files.selection import default_of, only, select
-from hscore._files.table import Columns, Row, Table, log
-from hscore._files.writing import PathLike
-from hscore._numerics.conventions import (
-    CONVENTIONS,
-    MAX_DIMENSION,
-    convert,
-    dimension,
-    exact_low_orders,
-)
+from hscore._files.roles import Columns, MissingColumnsError, Roles, assign_roles, assignments
+from hscore._files.selection import choose_table, listed, only, rows_by_dimension, select, warn
+from hscore._files.table import Row, Table
+from hscore._files.text import log
+from hscore._numerics.conventions import CONVENTIONS, convert, dimension, exact_low_orders
 from hscore._numerics.series import MAX_TERMS, VirialSeries
 from hscore._plugins.data import best_entries
 
-_ROLES = ("d", "n", "value", "error")
-_Cell = tuple[int, int, Row, int]  # d, n, and where the value stands
+# For each d, the order n of each value with its row and column.
+_Places = dict[int, list[tuple[int, Row, int]]]
 
 
-def _wide_cells(table: Table) -> Iterator[_Cell]:
-    across = "n" if table.roles[0] == "d" else "d"
-    for row in table.rows:
-        down = table.whole(row, 0, MAX_DIMENSION)
-        for column, heading in enumerate(table.header):
-            index = index_in(heading, across)
-            if index and row[column].lower() not in MISSING:
-                yield (down, index, row, column) if across == "n" else (index, down, row, column)
+def _is_wide(roles: Roles) -> bool:
+    return is_wide_header(roles.table.header) and not roles.assigned
 
 
-def _infer_roles(table: Table) -> None:
+def _guessed(table: Table) -> dict[str, str]:
     """With no header: n, value[, error] if the first column counts up; else d comes before."""
-    for roles in (["n", "value", "error"], ["d", "n", "value", "error"]):
-        at = roles.index("n")
-        counts = all(row[at].isdecimal() for row in table.rows)
+    for names in (["n", "value", "error"], ["d", "n", "value", "error"]):
+        at = names.index("n")
+        if not at + 2 <= table.width <= len(names):
+            continue
+        orders = (row.cells[at] for row in table.rows)
+        counts = all("." not in cell and index_in(cell, "n") for cell in orders)
         keys = [tuple(row.cells[: at + 1]) for row in table.rows]
-        if counts and len(set(keys)) == len(keys) > 1 and at + 2 <= table.width <= len(roles):
-            table.roles = list(roles[: table.width])
-            return
+        if counts and len(set(keys)) == len(keys) > 1:
+            return assignments(",".join(names[: table.width]))
+    return {}
 
 
-def _long_cells(table: Table, default: int | None) -> Iterator[_Cell]:
-    if not (table.header or table.assigned):
-        _infer_roles(table)
-    order, value = table.find("n"), table.find("value")
-    if not (order and value):
-        raise InputError(
-            f"{table.name}: cannot tell which columns hold n and the value; say so with --columns, "
-            "by position (n,value,error) or as n=1,value=3. A wide table needs the header d,3,4,5"
+def _roles(table: Table, given: Mapping[str, str]) -> Roles:
+    given = given if given or table.header else _guessed(table)
+    roles = assign_roles(table, ("d", "n", "value"), given)
+    if not (_is_wide(roles) or {"n", "value"} <= {*roles.roles}):
+        headings = f" among {list(table.header)}" * bool(table.header)
+        raise MissingColumnsError(
+            f"{table.place}: cannot tell which columns hold n and the value{headings}; say so with "
+            "--columns, by position (n,value,error) or as n=1,value=3. A wide table needs the "
+            "header d,3,4,5"
         )
-    log.info(
-        "%s: n from %s, the value from %s", table.name, *map(table.label, (order[1], value[1]))
-    )
-    for row in table.rows:
-        yield table.dimension(row, default), table.whole(row, order[1], MAX_TERMS), row, value[1]
+    return roles
+
+
+def _wide_places(roles: Roles, wanted: Collection[int] | None) -> _Places:
+    table = roles.table
+    across = "n" if roles.roles[0] == "d" else "d"
+    indices = {i: index for i, h in enumerate(table.header) if (index := index_in(h, across))}
+
+    def filled(row: Row) -> list[int]:
+        return [column for column in indices if row.cells[column].lower() not in MISSING]
+
+    places: _Places = {}
+    if across == "n":
+        for d, rows in rows_by_dimension(roles, wanted).items():
+            if found := [(indices[i], row, i) for row in rows for i in filled(row)]:
+                places[d] = found
+    else:
+        for row in table.rows:
+            table.require_fit(row)
+            n = table.whole(row, 0, "n", MAX_TERMS)
+            for column in filled(row):
+                places.setdefault(dimension(indices[column]), []).append((n, row, column))
+    if not places:
+        raise InputError(f"{table.place} has no value in the dimensions asked for")
+    return select(places, table.place, wanted)
+
+
+def _long_places(roles: Roles, wanted: Collection[int] | None) -> _Places:
+    table = roles.table
+    order, value = (found[1] for name in ("n", "value") if (found := roles.find(name)))
+    log.info("%s: n from %s, the value from %s", table.place, *map(table.label, (order, value)))
+    return {
+        d: [(table.whole(row, order, "n", MAX_TERMS), row, value) for row in rows]
+        for d, rows in rows_by_dimension(roles, wanted).items()
+    }
+
+
+def _values(roles: Roles, places: _Places) -> dict[int, dict[int, tuple[float, float]]]:
+    table = roles.table
+    cells = [(row, column) for own in places.values() for _, row, column in own]
+    errors = {column: roles.error_of(column) for column in {column for _, column in cells}}
+    used = [*errors, *(error.column for error in errors.values() if error)]
+    found: dict[int, dict[int, tuple[float, float]]] = {d: {} for d in places}
+    for d, own in places.items():
+        for n, row, column in own:
+            if n in found[d]:
+                raise InputError(
+                    f"{table.place}, line {row.line}: n = {n} at d = {d} is given twice"
+                )
+            found[d][n] = roles.measured(row, column, errors[column])
+    table.require_one_decimal_mark([row for row, _ in cells], used)
+    if not _is_wide(roles) and (unused := roles.unused_errors(used)):
+        tell = log.info if any(errors.values()) else warn
+        tell(f"{table.place}: did not use {listed(map(table.label, unused))}")
+    return found
 
 
 def _series(
@@ -79,31 +126,36 @@ def _series(
         raise InputError(f"{name} has no n = {missing[0]} at d = {d}, and neither has the catalog")
     if filled := [str(n) for n in orders if n > 2 and n not in given]:
         log.info("%s: took n = %s at d = %d from the best known values", name, ", ".join(filled), d)
+    for n in orders:
+        if np.isinf(convert(entries[n][:2], d, "reduced", "b", [n, n])).any():
+            warn(f"{name}: b_{n} at d = {d} overflows a double, so only n ≤ {n - 1} are used")
+            orders = range(1, n)
+            break
     values, errors, origins = zip(*(entries[n] for n in orders), strict=True)
     source = f"{name}, read as {CONVENTIONS[convention]}"
     return VirialSeries(d, values, errors, convention="reduced", source=source, origins=origins)
 
 
 def read_all_coefficients(
-    path: PathLike,
+    source: Any,
     dimensions: Collection[int] | None,
     convention: str | None = None,
     columns: Columns = None,
+    *,
+    block: int | str | None = None,
+    encoding: str | None = None,
 ) -> dict[int, VirialSeries]:
-    table = Table(path, _ROLES, columns)
-    found: dict[int, dict[int, tuple[float, float]]] = {}
-    heading = ""
-    cells = _wide_cells(table) if table.is_wide else _long_cells(table, default_of(dimensions))
-    for d, n, row, column in cells:
-        if n in found.setdefault(dimension(d), {}):
-            raise InputError(f"{table.name}, line {row.line}: n = {n} at d = {d} is given twice")
-        found[d][n] = table.number(row, column, table.error_column(column))
-        heading = table.header[column] if table.header else ""
-    found = select(found, table.name, dimensions)
+    """As `read_coefficients`, for each of the file's dimensions that is among those given."""
+    given = assignments(columns)
+    roles = choose_table(source, lambda one: _roles(one, given), given.values(), block, encoding)
+    table = roles.table
+    places = (_wide_places if _is_wide(roles) else _long_places)(roles, dimensions)
+    found = _values(roles, places)
     evidence = "--convention"
     if convention is None:
-        convention, evidence = recognise(found, table.name, heading, table.title)
-    series = {d: _series(d, given, convention, table.name) for d, given in found.items()}
+        last_column = list(places.values())[-1][-1][2]
+        convention, evidence = recognise(found, table.name, table.heading(last_column), table.title)
+    series = {d: _series(d, values, convention, table.name) for d, values in found.items()}
     log.info(
         "%s: convention %s, %s, from %s", table.name, convention, CONVENTIONS[convention], evidence
     )
@@ -111,12 +163,22 @@ def read_all_coefficients(
 
 
 def read_coefficients(
-    path: PathLike, d: int | None = None, *, convention: str | None = None, columns: Columns = None
+    path: Any,
+    d: int | None = None,
+    *,
+    convention: str | None = None,
+    columns: Columns = None,
+    block: int | str | None = None,
+    encoding: str | None = None,
 ) -> VirialSeries:
     """A table of n, value, and perhaps d and error; or a wide one of d by n.
 
-    The convention ("b", "reduced" or "sigma") is recognised if not given, and the series'
-    `source` says which was taken. Low orders that the file leaves out come from the catalog.
+    `path` may also be an open file or a DataFrame. The convention ("b", "reduced" or "sigma") is
+    recognised if not given, and the series' `source` says which was taken. Low orders that the
+    file leaves out come from the catalog. `block` picks one of several tables or sheets.
     """
     dimensions = None if d is None else [dimension(d)]
-    return only(read_all_coefficients(path, dimensions, convention, columns), path)
+    found = read_all_coefficients(
+        path, dimensions, convention, columns, block=block, encoding=encoding
+    )
+    return only(found, "the table")

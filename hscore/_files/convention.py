@@ -16,7 +16,10 @@ _SETTLE = "settle it with --convention b (b_n), reduced (B_n/B_2^(n-1)) or sigma
 
 def _stated(text: str) -> str | None:
     """The convention that a heading spells out. The letter's case alone proves nothing."""
-    if re.search(r"b(?:[nkj]|\d+)/(?:b2|b[nkj]1)", plain(text)) or plain(text) == "reduced":
+    if (
+        re.search(r"b(?:[nkj]|\d+)/(?:b2|b[nkj](?:minus)?1)", plain(text))
+        or plain(text) == "reduced"
+    ):
         return "reduced"
     return "sigma" if re.search(r"b(?:[nkj]|\d+)(?:/|in|inunitsof)?sigma", plain(text)) else None
 

@@ -1,100 +1,286 @@
-"""Where the header and the rows of a table are, and how its cells are separated."""
+"""Where the blocks of a file are: the header and the rows of each, and what separates cells."""
 
-import csv
+import collections
+import itertools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 
-from hscore._files.names import index_in, role_of
-from hscore._files.numbers import parse
+import attrs
 
-_DELIMITERS = ("\t", ";", ",", "|", "&", " ")
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]*[)\]](?=\s|$))?)')
-# A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.
-_MARK = r"(?!#(?:N/A|[A-Z/0]+[!?]))(?:#+|%+|!+|//)"
-COMMENT = re.compile(rf'\s*"?{_MARK}')
-REMARK = re.compile(rf"\s{_MARK}(?<!%).*")
-SETTING = re.compile(r"(?<![\w^])([^\W\d][\w*]*)\s*[=:]\s*([^\s,;\"]+(?:,\d+)?)")
+from hscore._files.lines import (
+    DELIMITERS,
+    Line,
+    count_numbers,
+    is_wide_header,
+    names_columns,
+    split,
+    states_something,
+)
+from hscore._files.names import is_known, is_subject
 
-
-def split(line: str, delimiter: str) -> list[str]:
-    """The cells, less any empty ones at the end."""
-    line = line.rstrip().removesuffix("\\\\")
-    if delimiter == " ":
-        cells = [quoted or word for quoted, word in _WORD.findall(line)]
-    elif delimiter == "  ":
-        cells = re.split(r"\s{2,}|\t", line.strip())
-    else:
-        line = line.strip().removeprefix("|") if delimiter == "|" else line
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    cells = [cell.strip().strip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+# How many rows decide the delimiter, and how many lines above them may hold the header.
+_SAMPLE = 200
+_PREFIX = re.compile(r"\s*(?:[^\W\d][\w ]*:\s|(?i:variables)\s*=|FIELDS\s)")
+_NUMBERING = re.compile(r"(?<![^\s,;])(?:\d+[:)]|[(\[]\d+[)\]]) ?(?=[^\W\d])")
+_PROSE = {"and", "are", "at", "for", "from", "is", "of", "the", "versus", "vs", "with", "="}
 
 
-def numeric_share(cells: list[str]) -> float:
+@attrs.frozen
+class Layout:
+    """One block. `header` is empty or has an entry for each of the `width` columns."""
+
+    delimiter: str
+    header: tuple[str, ...]
+    width: int
+    rows: tuple[Line, ...]
+    header_line: int = 0
+    skipped: tuple[Line, ...] = ()
+
+
+@attrs.frozen(order=True)
+class _Header:
+    """A reading of one line as the header. Of two, the greater is the better."""
+
+    is_recognised: bool
+    fits: bool
+    line: int
+    cells: tuple[str, ...] = attrs.field(order=False)
+
+
+def _numeric_share(cells: Sequence[str]) -> float:
     filled = [cell for cell in cells if cell]
-    return sum(parse(cell) is not None for cell in filled) / len(filled) if len(filled) > 1 else 0
+    return count_numbers(filled) / len(filled) if len(filled) > 1 else 0
 
 
-def choose_delimiter(lines: list[str]) -> str:
-    """The one that leaves the most numbers."""
-    sample = [line for line in lines if line.strip() and not COMMENT.match(line)][-200:]
-    return max(_DELIMITERS, key=lambda one: sum(numeric_share(split(s, one)) for s in sample))
+def _delimiter(rows: Sequence[Line], above: Sequence[Line], named: Collection[str]) -> str:
+    """The one that cuts the header and every row alike, or else leaves the most numbers."""
+    sample = [row.text for row in rows[:: 1 + len(rows) // _SAMPLE]]
+
+    def merit(delimiter: str) -> tuple[bool, float]:
+        table = [split(text, delimiter, keep_empty=True) for text in sample]
+        headers = (split(line.text, delimiter, keep_empty=True) for line in above[-2:])
+        widths = {len(cells) for cells in headers if names_columns(cells, named)}
+        alike = all(len(cells) in widths and count_numbers(cells) > 1 for cells in table)
+        return alike and delimiter != " ", sum(map(_numeric_share, table))
+
+    present = [one for one in DELIMITERS if one == " " or any(one in text for text in sample)]
+    return max(present, key=merit)
 
 
-def is_wide_header(cells: list[str]) -> bool:
-    """d followed by orders, or n followed by dimensions."""
-    role = role_of(cells[0]) if cells else None
-    labels = [cell for cell in cells[1:] if role_of(cell) != "error"]
-    across = "n" if role == "d" else "d"
-    return role in ("d", "n") and bool(labels) and all(index_in(c, across) for c in labels)
+def _width(table: Sequence[Sequence[str]], delimiter: str) -> int:
+    """The longest row. Spaces also cut sentences into cells, and those must not count."""
+    lengths = [len(cells) for cells in table]
+    usual = collections.Counter(lengths).most_common(1)[0][0]
+    longer = (cells for cells in table if len(cells) > usual)
+    return max([usual, *(len(c) for c in longer if delimiter != " " or _starts_with_data(c))])
 
 
-def looks_like_row(cells: list[str]) -> bool:
-    """Two or more numbers, which are not the values of `key = value` pairs."""
-    numbers = sum(parse(cell) is not None for cell in cells)
-    return numbers >= 2 and not any(cell.endswith(("=", ":")) for cell in cells)
+def _starts_with_data(cells: Sequence[str]) -> bool:
+    return bool(count_numbers(cells[:1])) and 2 * count_numbers(cells) >= len(cells)
 
 
-def is_row(line: str, cells: list[str]) -> bool:
-    return looks_like_row(cells) and not (COMMENT.match(line) or is_wide_header(cells))
-
-
-def _joined(words: list[str], width: int) -> list[str]:
+def _joined(words: Sequence[str], width: int) -> list[str]:
     """Spaces also stand inside headings, such as "packing fraction"."""
     cells: list[str] = []
     for i, word in enumerate(words):
-        if cells and len(cells) + len(words) - i > width and _is_one_heading(cells[-1], word):
+        surplus = len(cells) + len(words) - i > width
+        if (
+            cells
+            and surplus
+            and is_known(f"{cells[-1]} {word}")
+            and not (is_known(cells[-1]) and is_known(word))
+        ):
             cells[-1] += f" {word}"
         else:
             cells.append(word)
     return cells
 
 
-def _is_one_heading(first: str, second: str) -> bool:
-    return bool(role_of(f"{first} {second}")) and not (role_of(first) and role_of(second))
+def _splittings(text: str, delimiter: str, width: int, first_row: str) -> Iterator[list[str]]:
+    """The ways to read a line as headings, the likeliest first.
+
+    A header that holds the rows' delimiter is cut there and nowhere else, or its words could
+    land over the wrong columns. Only tabs that merely align it are treated as spaces.
+    """
+    if delimiter != " " and delimiter in text:
+        cells = split(text, delimiter)
+        # Columns at the end may have empty headings.
+        yield cells + split(text, delimiter, keep_empty=True)[len(cells) : width]
+        if delimiter != "\t" or text.count("\t") == first_row.count("\t"):
+            return
+    for other in ("  ", " ", ",", "\t", ";"):
+        cells = _joined(split(text, other), width) if other == " " else split(text, other)
+        if other != " " or not _PROSE & {*cells}:
+            yield cells
 
 
-def find_header(
-    above: list[str], delimiter: str, width: int, named: Collection[str]
-) -> tuple[int, list[str]]:
-    """The index and cells of the best heading among the lines above the rows; -1 if none."""
-    best: tuple[tuple[bool, bool, int, int], list[str]] = ((False, False, -1, 0), [])
-    last = max((i for i, line in enumerate(above) if re.search(r"\w", line)), default=-1)
-    for i, line in list(enumerate(above))[-200:]:
-        marker = COMMENT.match(line)
-        text = line[marker.end() :].lstrip(" ") if marker else line
-        if marker and '"' in marker[0]:
-            text = '"' + text
-        for one in dict.fromkeys([delimiter, "  ", " ", ",", "\t", ";"]):
-            cells = _joined(split(text, one), width) if one == " " else split(text, one)
-            known = sum(bool(role_of(cell)) or cell.lower() in named for cell in cells)
-            wide = is_wide_header(cells)
-            if not wide and (numeric_share(cells) >= 0.5 or "=" in cells or len(cells) < 2):
-                continue
-            fits = len(cells) == width or wide
-            score = (known >= 2 or wide, fits, i, known)
-            if (score[0] or (fits and i == last)) and score > best[0]:
-                best = score, cells
-    return best[0][2], best[1]
+def _find_header(
+    above: Sequence[Line], delimiter: str, width: int, first_row: Line, named: Collection[str]
+) -> _Header | None:
+    """The best of the lines above the rows. One of unknown names must fit, and come last."""
+    lines = [line for line in above[-_SAMPLE:] if not line.is_blank]
+    found = []
+    for line in lines:
+        prefix = _PREFIX.match(line.text)
+        bare = _NUMBERING.sub("", line.text[prefix.end() if prefix else 0 :])
+        readings = []
+        for text in dict.fromkeys([line.text, bare]):
+            for cells in _splittings(text, delimiter, width, first_row.text):
+                wide = is_wide_header(cells)
+                if not wide and (_numeric_share(cells) >= 0.5 or len(cells) < min(2, width)):
+                    continue
+                # "N 500" has the looks of a wide header, but is more likely a setting.
+                recognised = (wide and len(cells) > 2) or names_columns(cells, named)
+                fits = len(cells) == width or (wide and recognised)
+                if recognised or (fits and line is lines[-1]):
+                    header = _Header(recognised, fits, line.number, tuple(cells))
+                    readings.append((header, sum(map(is_known, cells))))
+        if readings:
+            found.append(max(readings)[0])
+    return max(found, default=None)
+
+
+def _opens_block(header: _Header, line: Line, width: int, previous_width: int) -> bool:
+    """Whether a line among the rows of a table is a new header, and not a remark or a bad row."""
+    if header.is_recognised:
+        return header.fits or not line.is_comment
+    if states_something(line) or line.numbers:
+        return False
+    are_symbols = not any(re.search(r"[a-z]{3}", c) and not is_known(c) for c in header.cells)
+    return width != previous_width or (are_symbols and any(map(str.isidentifier, header.cells)))
+
+
+def _sections(lines: Sequence[Line], fewest: int, named: Collection[str]) -> Iterator[range]:
+    """The file cut at each header. A row is a line with at least `fewest` numbers."""
+    start, previous, established = 0, None, False
+    for i, line in enumerate(lines):
+        if line.is_comment or line.numbers < fewest:
+            continue
+        gap = lines[0 if previous is None else previous + 1 : i]
+        if gap and not all(one.is_blank for one in gap):
+            delimiter = _delimiter([line], gap, named)
+            width = len(split(line.text, delimiter))
+            header = _find_header(gap, delimiter, width, line, named)
+            if header and previous is not None:
+                before = lines[previous]
+                previous_width = len(split(before.text, _delimiter([before], [], named)))
+                heading = lines[header.line - 1]
+                if not established or _opens_block(header, heading, width, previous_width):
+                    yield range(start, header.line - 1)
+                    start, established = header.line - 1, False
+            established |= bool(header and header.is_recognised and header.fits)
+        # Until then, the "rows" may be a title such as "run 3 of 5".
+        established |= line.numbers > line.words
+        previous = i
+    if previous is not None:
+        yield range(start, len(lines))
+
+
+def _with_units(header: tuple[str, ...], below: Line, delimiter: str) -> tuple[str, ...] | None:
+    """The header joined with a line of units, such as `(-) (-) (%)`, if that is one."""
+    units = below.text.split() if delimiter == " " else split(below.text, delimiter)
+    is_units = units and all(re.fullmatch(r"[(\[].*[)\]]|", unit) for unit in units)
+    if not is_units or len(units) > len(header) or (delimiter == " " and len(units) < len(header)):
+        return None
+    pairs = itertools.zip_longest(header, units, fillvalue="")
+    return tuple(f"{name} {unit}".strip() for name, unit in pairs)
+
+
+def _is_row(line: Line, delimiter: str, width: int, is_labelled: bool, follows_row: bool) -> bool:
+    """Data, however damaged, as against text that stands between or after the rows."""
+    if line.is_all_numbers:
+        return True
+    cells = split(line.text, delimiter)
+    numbers = count_numbers(cells)
+    if states_something(line) and line.numbers < 2:
+        return False
+    if delimiter == " ":
+        has_data = _starts_with_data(cells) or (is_labelled and 2 * numbers >= len(cells))
+        return has_data or (len(cells) == width and (follows_row or (is_labelled and numbers > 1)))
+    return numbers > 0 or (len(cells) == width and follows_row)
+
+
+def _parts(rows: Sequence[Line], lines: Sequence[Line]) -> Iterator[list[Line]]:
+    """Rows under one header are still several blocks if a blank line and more stands between."""
+    part = [rows[0]]
+    for previous, row in itertools.pairwise(rows):
+        if row.number - previous.number > 2 and any(
+            not line.text.strip(" \t,;") for line in lines[previous.number : row.number - 1]
+        ):
+            yield part
+            part = []
+        part.append(row)
+    yield part
+
+
+def _layouts(
+    lines: Sequence[Line], section: range, fewest: int, named: Collection[str]
+) -> list[Layout]:
+    """The blocks under one header."""
+    own = lines[section.start : section.stop]
+    candidates = [line for line in own if line.numbers >= fewest and not line.is_comment]
+    if not candidates:
+        return []
+    delimiter = _delimiter(candidates, lines[section.start : candidates[0].number - 1], named)
+    table = {line.number: split(line.text, delimiter) for line in candidates}
+    holds_data = (
+        line
+        for line in candidates
+        if count_numbers(cells := table[line.number]) >= fewest
+        and (delimiter != " " or _starts_with_data(cells))
+    )
+    first = next(holds_data, candidates[0])
+    width = _width([cells for number, cells in table.items() if number >= first.number], delimiter)
+    above = lines[section.start : first.number - 1]
+    found = _find_header(above, delimiter, width, first, named)
+    header, at = (found.cells, found.line) if found else ((), 0)
+    if not found:  # a damaged first row must be reported, not taken for a title
+        damaged = (
+            line
+            for line in above
+            if not line.is_comment
+            and len(cells := split(line.text, delimiter)) == width
+            and count_numbers(cells)
+        )
+        at = next(damaged, first).number - 1
+    elif joined := _with_units(header, lines[at], delimiter):
+        header, at = joined, at + 1
+    width = len(header) or width
+    is_labelled = not count_numbers(table[first.number][:1])
+    rows, skipped, follows_row = [], [], True
+    for line in lines[at : section.stop]:
+        if line.is_comment or line.is_blank:
+            follows_row &= bool(line.text.strip())
+        elif follows_row := _is_row(line, delimiter, width, is_labelled, follows_row):
+            rows.append(line)
+        else:
+            skipped.append(line)
+    layout = Layout(delimiter, header, width, (), found.line if found else 0)
+    parts = [attrs.evolve(layout, rows=tuple(part)) for part in _parts(rows, lines)] if rows else []
+    return [*parts[:-1], *(attrs.evolve(last, skipped=tuple(skipped)) for last in parts[-1:])]
+
+
+def _is_table(layout: Layout) -> bool:
+    """As against sentences or commands that happen to hold numbers."""
+    known = [i for i, name in enumerate(layout.header) if is_subject(name)]
+    for row in layout.rows[:_SAMPLE]:
+        cells = split(row.text, layout.delimiter)
+        under_known = [cells[i] for i in known] if len(cells) == layout.width else []
+        if row.is_all_numbers or (under_known and count_numbers(under_known) == len(known)):
+            return True
+        if layout.header and layout.delimiter != " " and count_numbers(cells) > 1:
+            return True
+    return False
+
+
+def find_layouts(lines: Sequence[Line], named: Collection[str] = ()) -> list[Layout]:
+    """Every block of a file. `named` holds, in lower case, the headings that the user gave."""
+    found: list[Layout] = []
+    for fewest in (2, 1):  # a single column counts only in a file that has nothing wider
+        sections = _sections(lines, fewest, named)
+        layouts = [one for part in sections for one in _layouts(lines, part, fewest, named)]
+        tables = {one.header_line for one in layouts if _is_table(one)}
+        if tables:
+            return [one for one in layouts if one.header_line in tables]
+        found = found or layouts * (fewest == 2)
+    return found

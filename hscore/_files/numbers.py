@@ -4,37 +4,72 @@ import math
 import re
 import unicodedata
 
-_DASHES = str.maketrans("−–‐", "---")
+MISSING = {"", "-", "--", "---", "—", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
+_DASHES = str.maketrans("−–‐‑", "----")
 _DECIMAL = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _POWER = r"(?:[eEdD]([+-]?\d{1,4}))?"
+_PLAIN = re.compile(r"[+-]?\d+\.?\d*(?:[eE][+-]?\d{1,2})?", re.ASCII)
 _NUMBER = re.compile(
-    rf"([+-]?{_DECIMAL})(?:\(({_DECIMAL})\))?{_POWER}(?:±({_DECIMAL}){_POWER})?", re.ASCII
+    rf"([+-]?{_DECIMAL})(?:\(({_DECIMAL})\)|\.\.\.)?{_POWER}(?:±({_DECIMAL}){_POWER}(%)?)?",
+    re.ASCII,
 )
 _SCALED_PAIR = re.compile(rf"\(([+-]?{_DECIMAL})±({_DECIMAL})\)([eEdD][+-]?\d+)")
 _TIMES_TEN = re.compile(
-    r"(?<=[\d)]) ?(?:[xX×*·]|\\times|\\cdot) ?10(?:\^|\*\*)"
+    r"(?<=[\d).]) ?(?:[xX×*·]|\\times|\\cdot) ?10(?:\^|\*\*)"
     r"(?:\{([+-]?\d+)\}|\(([+-]?\d+)\)|([+-]?\d+))"
 )
-MISSING = {"", "-", "--", "---", "—", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
+# A line with none of these is left as it is, which spares long files most of the work.
+_UNUSUAL = re.compile(r"[^\w\s.,;|+-]|[^\0-\x7f]|\+-")
+_BRACED = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
+_MULTICOLUMN = re.compile(rf"\\multicolumn\s*\{{(\d\d?)\}}\s*{_BRACED}\s*{_BRACED}")
+_STYLED = re.compile(rf"\\(?:textbf|textit|emph|mathbf|num|tablenum)\s*{_BRACED}")
+_RULES = re.compile(r"\\(?:hline|(?:top|mid|bottom|col)rule)\b|\\\\(?:\[[^\]]*\])?\s*(?:%.*)?$")
+
+
+def _compatible(line: str) -> str:
+    """Full-width and other variant characters as plain ones.
+
+    A raised, lowered or circled digit keeps a mark, so that it cannot pass for one more digit.
+    """
+    line = re.sub(r"(?<=\d)[\u2009\u202f](?=\d)", r"\\,", line)
+    line = re.sub(r"[⁰¹²³⁴-⁹⁻⁺①-⒛]+", r"^\g<0>", line)
+    line = re.sub(r"[₀-₉]+", r"_\g<0>", line)
+    return unicodedata.normalize("NFKC", line).translate(_DASHES)
+
+
+def _without_latex(line: str) -> str:
+    """A heading that spans columns is repeated over each."""
+    line = _MULTICOLUMN.sub(lambda match: " & ".join([match[3]] * int(match[1])), line)
+    line = _RULES.sub("", _STYLED.sub(r"\1", line))
+    line = re.sub(r"(?<=\d)\\,(?=\d)|\\phantom\{[^{}]*\}", "", line)
+    line = re.sub(r"\\[lc]?dots\b", "...", line)
+    return line.replace("\\%", "%").replace("\\pm", "±")
 
 
 def normalise(line: str) -> str:
-    """The line with each number in one piece and in ASCII, but for ±."""
-    line = re.sub(r"(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", line)
-    line = unicodedata.normalize("NFKC", line).translate(_DASHES)
+    """The line without markup, and with each number in one piece and in ASCII, but for ±."""
+    if not _UNUSUAL.search(line):
+        return line
+    if not line.isascii():
+        line = _compatible(line)
+    if "\\" in line:
+        line = _without_latex(line)
     line = re.sub(r"\$([^$]*)\$", lambda formula: formula[1].replace(" ", ""), line)
-    line = re.sub(r"\+/-|\+-|\\pm", "±", line)
+    line = re.sub(r"(?<![^\s|])\*\*([^*|]+)\*\*", r"\1", line)
+    line = re.sub(r"\+/-|\+-", "±", line)
     line = re.sub(r"(?<=[\d)]) *± *(?=[\d.])", "±", line)
-    line = re.sub(r"(?<=\d) (?=\(\d+\))", "", line)
+    line = re.sub(r"(?<=\d) (?=\(\d+\)|%\s*(?:[,;|&\t\"]|$))", "", line)
     return _TIMES_TEN.sub(lambda match: f"e{match[match.lastindex or 0]}", line)
 
 
 def parse(cell: str) -> tuple[float, float] | None:
     """The value and its error (NaN if it has none), or None if the cell is no number."""
+    if len(cell) < 100 and _PLAIN.fullmatch(cell):
+        return float(cell), math.nan
     match = _NUMBER.fullmatch(_SCALED_PAIR.sub(r"\1\3±\2\3", cell) if "(" in cell[:1] else cell)
     if not match:
         return None
-    digits, bracket, power, error, error_power = (
+    digits, bracket, power, error, error_power, percent = (
         (part or "").replace(",", ".") for part in match.groups()
     )
     if bracket and error:
@@ -44,5 +79,24 @@ def parse(cell: str) -> tuple[float, float] | None:
         places = 0 if "." in bracket else len(digits.partition(".")[2])
         spread = float(f"{bracket}e{int(power or 0) - places}")
     elif error:
-        spread = float(f"{error}e{error_power or 0}")
+        spread = float(f"{error}e{error_power or 0}") * (abs(value) / 100 if percent else 1)
     return (value, spread) if math.isfinite(value) and not math.isinf(spread) else None
+
+
+def parse_count(text: str, decimal_comma: bool = False) -> float | None:
+    """A number of particles: 4000, 4,000, 4e3, 64^2, 4×10^3, 4*8^3, 32x32 or inf."""
+    text = text.replace("**", "^").replace("\\times", "x").replace("\\cdot", "x")
+    text = re.sub(r"[{}\s'_]", "", text).lower()
+    if text.lstrip("\\") in ("inf", "infinite", "infinity", "infty", "∞"):
+        return math.inf
+    thousands = "." if decimal_comma else ","
+    if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+", text):
+        text = text.replace(thousands, "")
+    count = 1.0
+    for factor in re.split(r"[x×*·]", text):
+        base, raised, power = factor.partition("^")
+        number = parse(base)
+        if not number or abs(number[0]) > 1e30 or (raised and not re.fullmatch(r"[0-9]", power)):
+            return None
+        count *= number[0] ** int(power or 1)
+    return count

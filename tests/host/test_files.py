@@ -120,7 +120,6 @@ def test_columns_settle_a_file_with_no_header(file, columns):
         ("x,y\n0.1,1.2\n", "--columns"),
         ("d = 2\n" + PLAIN, "holds d = 2"),
         ("rho*sigma^2,Z\n0.1,1.2\n", "is for d = 2"),
-        ("kT = 2\nrho,P\n0.1,0.25\n", "kt = 2"),
         ("eta,density,Z\n0.1,0.5,1.5\n", "disagree"),
         ("", "no row"),
         (b"PK\3\4\0\0", "not a text file"),

@@ -1,0 +1,144 @@
+"""From the quantities that people tabulate to η and Z."""
+
+import math
+import re
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from hscore._errors import InputError
+from hscore._files.conditions import Conditions, Stated
+from hscore._files.names import plain, role_of
+from hscore._files.roles import ErrorColumn
+from hscore._files.selection import warn
+from hscore._numerics.conventions import sphere_volume
+from hscore._numerics.types import Array
+from hscore._plugins.data import landmark
+
+# In order of preference, where a table has several.
+STATES = ("eta", "density", "V/V0", "rho/rho0", "V/N", "volume")
+PRESSURES = ("Z", "pressure", "PV0/NkT", "Z-1", "Z_N")
+# A heading that matches is already in units of σ, or of kT.
+_REDUCED = {"sigma": r"sigma|reduced|star|(?:rho|p)[ad][\dd]", "kT": r"beta|kb?t"}
+
+
+@attrs.frozen
+class Measured:
+    """Z in each row, and the kT that it was divided by."""
+
+    z: Array
+    error: Array
+    kt: Array
+
+
+@attrs.frozen
+class Units:
+    """Converts the rows of one dimension, and calls `took` with each condition that it used."""
+
+    conditions: Conditions
+    d: int
+    took: Callable[[Stated | str], None]
+
+    def _close_packing(self) -> float:
+        eta = landmark(self.d, "close_packing")
+        if eta is None:
+            raise InputError(
+                f"V_0 is the volume at close packing, which is unknown at d = {self.d}"
+            )
+        self.took(f"V_0 at close packing, η = {eta:.6g}")
+        return eta
+
+    def _confirms(self, column: int) -> bool:
+        """Naming a column as what its heading alone shows says that it is in reduced units."""
+        roles = self.conditions.roles
+        role, shown = roles.roles[column], list(map(role_of, roles.table.header))
+        return role in roles.assigned and shown.count(role) == 1 and shown[column] == role
+
+    def _unit(self, name: str, column: int | None) -> Array:
+        """The kT or the sigma that a column has yet to be reduced by."""
+        table, ones = self.conditions.roles.table, np.ones(len(self.conditions.rows))
+        heading = "" if column is None else table.heading(column)
+        is_starred = heading.rstrip("} ").endswith("*")
+        if re.search(_REDUCED[name], plain(heading)) or (is_starred and name == "sigma"):
+            return ones
+        stated = self.conditions.stated(name)
+        if stated is None:
+            return ones
+        values = np.where(np.isnan(stated.values), 1.0, stated.values)
+        if column is not None and name not in self.conditions.options and (values != 1).any():
+            if stated.is_setting and self._confirms(column):
+                warn(
+                    f"{table.place}: took {table.label(column)} as reduced, since --columns names "
+                    f"it, in spite of {stated}; --{name} applies a unit"
+                )
+                return ones
+            if is_starred or re.search("reduced|star", plain(heading)):
+                raise InputError(
+                    f"{table.place}: {stated}, but {table.label(column)} may be divided by it "
+                    f"already. Say --{name} 1 if it is, and otherwise give its value"
+                )
+        self.took(stated)
+        return values
+
+    def _check_power(self, column: int) -> None:
+        table = self.conditions.roles.table
+        power = re.search(r"sigma(\d)", plain(table.heading(column)))
+        if power and int(power[1]) != self.d:
+            raise InputError(
+                f"{table.place}: {table.label(column)} is for d = {power[1]}, not d = {self.d}"
+            )
+
+    def _from_density(self, density: Array, column: int | None) -> Array:
+        return density * self._unit("sigma", column) ** self.d * sphere_volume(self.d)
+
+    def fixed_packing_fraction(self) -> Array:
+        """Of a table that has no column for it."""
+        stated = [one for name in ("eta", "density") if (one := self.conditions.stated(name))]
+        stated.sort(key=lambda one: one.is_setting)
+        place = self.conditions.roles.table.place
+        if not stated or np.isnan(stated[0].values).any():
+            raise InputError(f"{place} does not state its density; give --density or --eta")
+        self.took(stated[0])
+        values = stated[0].values
+        eta = values if stated[0].name == "eta" else self._from_density(values, None)
+        if (eta >= 1).any():
+            raise InputError(f"{place}: {stated[0]} makes η = {eta.max():g}, which is not below 1")
+        return eta
+
+    @np.errstate(all="ignore")
+    def packing_fraction(self, role: str, column: int) -> Array:
+        """From the column of one of `STATES`."""
+        table, rows = self.conditions.roles.table, self.conditions.rows
+        self._check_power(column)
+        x = np.array([table.number(row, column)[0] for row in rows])
+        if role == "eta":
+            return x
+        if role in ("V/V0", "rho/rho0"):
+            return self._close_packing() * (x if role == "rho/rho0" else 1 / x)
+        if role == "volume":
+            particles = self.conditions.particles()
+            if particles is None or not np.isfinite(particles.values).all():
+                raise InputError(
+                    f"{table.place}: {table.label(column)} gives a density only with N. Give "
+                    f"--particles, or say --columns V/N={column + 1} if it is per particle"
+                )
+            x = x / particles.values
+        return self._from_density(x if role == "density" else 1 / x, column)
+
+    def compressibility(
+        self, role: str, column: int, errors: ErrorColumn | None, eta: Array
+    ) -> Measured:
+        """From the column of one of `PRESSURES`."""
+        roles, rows = self.conditions.roles, self.conditions.rows
+        self._check_power(column)
+        y, error = np.array([roles.measured(row, column, errors) for row in rows]).T
+        factor, kt = np.ones_like(y), np.ones_like(y)
+        if role == "pressure":
+            kt = self._unit("kT", column)
+            factor = self._unit("sigma", column) ** self.d * sphere_volume(self.d) / (kt * eta)
+        elif role == "PV0/NkT":
+            factor = self._close_packing() / eta
+        # No simulation is exact, so an error of 0 stands for one that was not measured.
+        error = np.where(error > 0, factor * error, math.nan)
+        return Measured(factor * y + (role == "Z-1"), error, kt)
