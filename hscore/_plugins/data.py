@@ -1,5 +1,7 @@
 """Coefficients, simulations and landmarks, gathered from the plugins."""
 
+import collections
+import itertools
 import math
 import warnings
 from collections.abc import Iterable
@@ -9,8 +11,9 @@ import attrs
 from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
 from hscore._numerics.conventions import dimension
 from hscore._numerics.series import VirialSeries
+from hscore._plugins.hooks import HOOK_OF
 from hscore._plugins.records import CoefficientSource, Landmark, Simulation
-from hscore._plugins.registry import Plugin, installed, registry
+from hscore._plugins.registry import DISABLE, Plugin, installed, registry
 
 BEST = "best"
 Entries = dict[int, tuple[float, float, str]]
@@ -33,6 +36,10 @@ def _entries(plugin: Plugin, source: CoefficientSource, d: int) -> Entries:
     return entries
 
 
+def _size_of_error(entry: tuple[float, float, str]) -> float:
+    return math.inf if math.isnan(entry[1]) else entry[1]
+
+
 def best_entries(d: int) -> Entries:
     """For each order, the exact value or else the published one with the smallest error."""
     best: Entries = {1: (1.0, 0.0, "exact"), 2: (1.0, 0.0, "exact")}
@@ -43,7 +50,7 @@ def best_entries(d: int) -> Entries:
             warnings.warn(str(error), HscoreWarning, stacklevel=2)
             continue
         for n, entry in entries.items():
-            if n not in best or entry[1] < best[n][1] or math.isnan(best[n][1]):
+            if n not in best or _size_of_error(entry) < _size_of_error(best[n]):
                 best[n] = entry
     return best
 
@@ -75,13 +82,32 @@ def virial_series(d: int, source: str = BEST) -> VirialSeries:
     return VirialSeries(d, values, errors, convention="reduced", source=source, origins=origins)
 
 
+def _undisputed(offers: list[tuple[Plugin, Landmark]]) -> Landmark | None:
+    """The first of the offers for one landmark, passing over equals that disagree."""
+    if len(offers) == 1:
+        return offers[0][1]
+    hook = HOOK_OF[Landmark]
+    for _, group in itertools.groupby(offers, lambda one: registry().standing(one[0], hook)):
+        equals = list(group)
+        first, mark = equals[0]
+        rivals = [plugin for plugin, other in equals if plugin != first and other.eta != mark.eta]
+        if not rivals:
+            return mark
+        message = (
+            f"plugins {first} and {rivals[0]} disagree on {mark.name!r} at d = {mark.d}, so "
+            f"neither counts; switch one off with {DISABLE}=PLUGIN"
+        )
+        warnings.warn(message, HscoreWarning, stacklevel=1)
+    return None
+
+
 def landmarks(d: int) -> dict[str, Landmark]:
-    """Those of dimension d by name. Of two with one name, the first installed counts."""
-    found: dict[str, Landmark] = {}
-    for mark in installed(Landmark):
+    """Those of dimension d by name. Of several with one name, pluggy's order decides."""
+    by_name = collections.defaultdict(list)
+    for plugin, mark in registry().offers(Landmark):
         if mark.d == d:
-            found.setdefault(mark.name, mark)
-    return found
+            by_name[mark.name].append((plugin, mark))
+    return {name: mark for name, offers in by_name.items() if (mark := _undisputed(offers))}
 
 
 def landmark(d: int, name: str) -> float | None:

@@ -78,7 +78,19 @@ def _resume(steps: Generator[None, Any, Any], results: list[list[Any]], old_styl
 def _wrapper(
     plugin: Plugin, hook: str, function: Callable[[], Any], old_style: bool
 ) -> Callable[[], Generator[None, Results, Results]]:
+    is_running = False
+
     def guard() -> Generator[None, Results, Results]:
+        nonlocal is_running
+        if is_running:  # a wrapper that asks what is installed sees it unwrapped
+            return (yield)
+        is_running = True
+        try:
+            return (yield from wrapped())
+        finally:
+            is_running = False
+
+    def wrapped() -> Generator[None, Results, Results]:
         started = None
         with charged_to(plugin, f"{hook} failed"):
             steps = function()

@@ -93,13 +93,24 @@ class Registry:
     def call(self, hook: str) -> list[Offer]:
         """All that one hook yields, in pluggy's order, with the plugin that offers each."""
         if hook not in self._offers:
-            results = getattr(self._manager.hook, hook)()
+            try:
+                results = getattr(self._manager.hook, hook)()
+            finally:  # a hook that asks what is installed has left a partial answer
+                self._offers.pop(hook, None)
             self._offers[hook] = [offer for offers in results for offer in offers]
         return self._offers[hook]
 
     def offers(self, kind: type[T]) -> list[tuple[Plugin, T]]:
         """Every record of one kind, with the plugin that offers it."""
         return [offer for offer in self.call(HOOK_OF[kind]) if isinstance(offer[1], kind)]
+
+    def standing(self, plugin: Plugin, hook: str) -> tuple[bool, bool, str]:
+        """What places a plugin in the order of calls. Among equals, only the alphabet does."""
+        functions = getattr(self._manager.hook, hook).get_hookimpls()
+        own = [one for one in functions if self.plugins[one.plugin_name] is plugin]
+        from_elsewhere = plugin.distribution not in ("", _OWN_DISTRIBUTION)
+        origin = "another package" if from_elsewhere else str(plugin)
+        return any(one.tryfirst for one in own), all(one.trylast for one in own), origin
 
     def find(self, kind: type[T], name: str, also: tuple[str, ...] = ()) -> tuple[Plugin, T]:
         """The one record with this name."""
@@ -164,9 +175,9 @@ def register(item: object) -> None:
     """
     implementation = item
     if type(item) in HOOK_OF:
-        implementation = types.SimpleNamespace(
-            **{HOOK_OF[type(item)]: hooks.hookimpl(lambda: [item])}
-        )
+        # A lone record joins the end of the list, and so displaces nothing.
+        function = hooks.hookimpl(trylast=True)(lambda: [item])
+        implementation = types.SimpleNamespace(**{HOOK_OF[type(item)]: function})
     elif not any(
         name.startswith("hscore_") or hasattr(getattr(item, name, None), "hscore_impl")
         for name in dir(item)

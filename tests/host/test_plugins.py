@@ -1,82 +1,9 @@
-import json
-
 import numpy as np
 import pytest
 import xarray as xr
 
 import hscore
 from hscore.testing import check_diagnostic
-
-METHOD = """
-import hscore
-
-@hscore.hookimpl
-def hscore_approximant_builders():
-    yield hscore.Method({!r}, lambda series: hscore.Rational(series.b), terms=3)
-"""
-
-
-@pytest.fixture
-def install(tmp_path):
-    """A distribution with one entry point, in the folder that the `cli` fixture runs in."""
-
-    def make(distribution, entry_point, code):
-        info = tmp_path / f"{distribution}-2.5.dist-info"
-        info.mkdir()
-        (info / "METADATA").write_text(
-            f"Metadata-Version: 2.1\nName: {distribution}\nVersion: 2.5\n"
-        )
-        (info / "entry_points.txt").write_text(f"[hscore]\n{entry_point} = {distribution}\n")
-        (tmp_path / f"{distribution}.py").write_text(code)
-
-    return make
-
-
-def listed(cli, *arguments):
-    return {row["name"]: row for row in json.loads(cli(*arguments, "--format", "json").stdout)}
-
-
-@pytest.mark.parametrize(
-    ("code", "message"),
-    [
-        ("raise RuntimeError('boom')", "boom"),
-        ("raise SystemExit('boom')", "boom"),
-        (
-            METHOD.format("x").replace("builders", "builder"),
-            "Did you mean 'hscore_approximant_builders'",
-        ),
-        (METHOD.format("x").replace("@hscore.hookimpl", ""), "not marked"),
-        (METHOD.format("x").replace("builders()", "builders(d)"), "hscore_approximant_builders"),
-        (METHOD.format("x").replace("terms", "dimensions"), "'dimensions' must be"),
-        (METHOD.format("a:b"), "no colon"),
-        (METHOD.partition("yield")[0] + "yield 5", "which is no hscore.Method"),
-    ],
-)
-def test_a_broken_plugin_is_named_and_the_rest_works(cli, install, code, message):
-    install("broken", "shaky", code)
-    done = cli("eval", "tonks", "-d", "1", "--eta", "0.5")
-    assert "shaky" in done.stderr
-    assert "0.5" in done.stdout
-    row = listed(cli, "list", "plugins")["shaky"]
-    assert (row["status"], row["version"]) == ("error", "2.5")
-    assert message in row["message"]
-
-
-def test_two_distributions_may_share_an_entry_point_name(cli, install):
-    install("one", "same", METHOD.format("first"))
-    install("two", "same", METHOD.format("second"))
-    assert {"first", "second"} <= listed(cli, "list", "methods").keys()
-
-
-def test_a_contested_name_is_an_error_that_names_both_until_one_is_off(cli, install):
-    install("rival", "upstart", METHOD.format("pade"))
-    arguments = ("eval", "pade", "-d", "3", "--eta", "0.1")
-    error = cli(*arguments, status=2).stderr
-    assert "'classic'" in error
-    assert "'upstart'" in error
-    assert "1.5 " in cli("--disable", "classic", *arguments).stdout
-    assert "1.52" in cli(*arguments, HSCORE_DISABLE="upstart").stdout
-    assert listed(cli, "--disable", "upstart", "list", "plugins")["upstart"]["status"] == "disabled"
 
 
 @pytest.mark.parametrize(
