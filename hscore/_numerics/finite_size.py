@@ -33,6 +33,7 @@ _LONGEST_WRAP = 20.0
 # G oscillates with a wavelength near 0.8 diameters. Two periods a quarter of that apart
 # cannot both lie at a node, where the closures would agree by chance.
 _QUARTER_WAVE = 0.2
+_MOST_SPECIES = 3
 
 
 @attrs.frozen
@@ -89,6 +90,17 @@ def _log_derivative(values: Sequence[float]) -> float:
     return float((values[1] - values[0]) / np.ptp(_LOG_DENSITY_STEPS))
 
 
+def _few_species(
+    d: int, diameters: Sequence[float], fractions: Sequence[float]
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Sizes relative to the largest, and their shares. Many are merged, keeping their volume."""
+    volumes, numbers = np.power(diameters, float(d)), np.array(fractions)
+    groups = np.array_split(np.argsort(volumes), min(len(volumes), _MOST_SPECIES))
+    sizes = [np.average(volumes[group], weights=numbers[group]) ** (1 / d) for group in groups]
+    shares = [numbers[group].sum() / numbers.sum() for group in groups]
+    return tuple(float(size / sizes[-1]) for size in sizes), tuple(map(float, shares))
+
+
 def finite_size_shifts(
     d: int,
     eta: float,
@@ -101,8 +113,8 @@ def finite_size_shifts(
     """The two shifts of the canonical Z, with their errors, in a "cubic" or "checkerboard" cell."""
     if cell not in _SHORTEST_SQUARED:
         raise unknown_name("cell", cell, _SHORTEST_SQUARED)
-    sizes = tuple(diameter / max(diameters) for diameter in diameters)
-    density = eta / (sphere_volume(d) * float(np.power(sizes, d) @ np.array(fractions)))
+    sizes, shares = _few_species(d, diameters, fractions)
+    density = eta / (sphere_volume(d) * float(np.power(sizes, d) @ np.array(shares)))
     unit = _SHORTEST_SQUARED[cell]
     period = math.sqrt(unit) * (particles / density / unit) ** (1 / d)
     if period < 2:
@@ -112,15 +124,9 @@ def finite_size_shifts(
         )
     ensemble, wrapped = [], []
     for alpha in (_BEST_CLOSURE, _RIVAL_CLOSURE):
-        transform, at_zero, wrapping = _free_energy_terms(d, density, sizes, (*fractions,), alpha)
+        transform, at_zero, wrapping = _free_energy_terms(d, density, sizes, shares, alpha)
         ensemble.append(-_log_derivative(at_zero) / (2 * particles))
         periods = (period, period + _QUARTER_WAVE)
         wrapped.append([_cell_shift(transform, wrapping, density, one, cell) for one in periods])
     cell_std = math.dist(*wrapped)
     return Shifts(ensemble[0], abs(ensemble[0] - ensemble[1]), wrapped[0][0], cell_std)
-
-
-def cell_shift(d: int, eta: float, particles: float, cell: str = "cubic") -> tuple[float, float]:
-    """The cell's shift of Z for spheres of one size, and its error."""
-    shifts = finite_size_shifts(d, eta, particles, cell=cell)
-    return shifts.cell, shifts.cell_std
