@@ -47,6 +47,7 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         parameters=_GLASS,
         dimensions=[3],
         terms=0,
+        phase="glass",
     )
 
 
