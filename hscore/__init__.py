@@ -18,12 +18,14 @@ from hscore._errors import (
     UnsupportedError,
 )
 from hscore._forms.base import Form, Singularity
-from hscore._forms.formula import Formula
+from hscore._forms.formula import Formula, FreeEnergy
+from hscore._forms.implicit import Implicit
 from hscore._forms.rational import Rational
 from hscore._numerics.series import VirialSeries
 from hscore._plugins.building import build
 from hscore._plugins.data import fluid_range, landmark, simulations, virial_series
 from hscore._plugins.hooks import hookimpl
+from hscore._plugins.mixing import MixingRule
 from hscore._plugins.records import (
     Case,
     CoefficientSource,
@@ -80,11 +82,14 @@ __all__ = [
     "FileError",
     "Form",
     "Formula",
+    "FreeEnergy",
     "HscoreError",
     "HscoreWarning",
+    "Implicit",
     "InputError",
     "Landmark",
     "Method",
+    "MixingRule",
     "MixtureSimulation",
     "Parameter",
     "PluginError",

@@ -2,6 +2,8 @@
 
 import difflib
 import numbers
+import sys
+import warnings
 from collections.abc import Iterable
 
 
@@ -43,6 +45,14 @@ class HscoreWarning(UserWarning):
 
 class DomainWarning(HscoreWarning):
     """A property was asked for where the equation of state does not exist."""
+
+
+def warn(message: str, category: type[HscoreWarning] = HscoreWarning) -> None:
+    """Warn, naming the first line outside the host and its NumPy decorators."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("hscore.", "numpy.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> UnknownNameError:

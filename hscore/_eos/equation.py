@@ -1,24 +1,25 @@
 """The equation of state that users hold."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
 import numpy as np
 
-from hscore._eos import expansion, sampling
-from hscore._eos.arrays import as_points, in_blocks, like
-from hscore._eos.error_bars import ErrorBars
+from hscore._eos import derivatives, expansion, sampling
+from hscore._eos.arrays import BLOCK, elementwise, in_blocks
+from hscore._eos.error_bars import ErrorBars, Query
+from hscore._eos.inverse import RisingBranch
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._eos.thermodynamics import NEED_FREE_ENERGY, PROPERTIES, Thermodynamics
 from hscore._errors import (
     CoefficientOverflowError,
     DomainWarning,
-    HscoreWarning,
+    InputError,
     unknown_name,
+    warn,
     whole_number,
 )
 from hscore._forms.base import Form, Singularity
@@ -26,12 +27,19 @@ from hscore._numerics.conventions import CONVENTIONS
 from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
 
+# Each function of η, with its name in tables.
+_LABELS = {name: label for name, (label, _) in PROPERTIES.items()} | {
+    "chemical_potential": "chemical_potential"
+}
+# Samples that are enough for a radius which must be estimated from hundreds of coefficients.
+_RADIUS_SAMPLES = 100
+
 
 class EquationOfState:
     """One method in one dimension, as `hscore.build` returns it.
 
-    Properties take η as a scalar, an array or a DataArray. Outside 0 ≤ η < `domain_end` they
-    are NaN, with one `DomainWarning` a call.
+    Properties take η as a scalar, an array or a labelled array. Outside the domain, from
+    `domain_start` up to `domain_end`, they are NaN, with one `DomainWarning` a call.
     """
 
     def __init__(
@@ -44,21 +52,25 @@ class EquationOfState:
         citation: str,
         close_packing: float,
         recipe: Callable[[], "EquationOfState"],
+        phase: str = "fluid",
     ) -> None:
         self.form, self.series, self.d = form, series, series.d
-        self.spec, self.citation = spec, citation
-        self.matches = len(series) if form.matches is None else form.matches
+        self.spec, self.citation, self.phase = spec, citation, phase
+        given = 0 if form.anchor else len(series)
+        self.matches = given if form.matches is None else form.matches
         self.uses = max(len(series), self.matches) if form.uses is None else form.uses
         self.fitted, self.valid, self.own_error = form.fitted, form.valid, form.own_error
         self.parameters: Mapping[str, float] = {k: float(v) for k, v in form.parameters.items()}
         self._builder, self._recipe = builder, recipe
         self._thermodynamics = Thermodynamics(form, self.d, close_packing)
+        self._rising = RisingBranch(self._thermodynamics)
+        self.domain_start = float(self._thermodynamics.start)
         self.domain_end = float(self._thermodynamics.end)
         self._bars: dict[tuple[int, int], ErrorBars] = {}
 
     def compressibility_factor(self, eta: Any) -> Any:
         """Z = P/(ρkT)."""
-        if type(eta) is float and 0.0 <= eta < self.domain_end:
+        if type(eta) is float and self.domain_start < eta < self.domain_end:
             z = self.form.scalar_z(eta)
             if z is not None:
                 return z
@@ -88,47 +100,96 @@ class EquationOfState:
         """g(σ+)."""
         return self._property("contact_value", eta)
 
-    def _property(self, name: str, eta: Any) -> Any:
-        compute, end = getattr(self._thermodynamics, name), self.domain_end
+    def chemical_potential(self, eta: Any) -> Any:
+        """ln(ρσ^d) plus the excess chemical potential, in kT."""
+        return self._property("chemical_potential", eta)
+
+    def derivative(self, name: str, eta: Any, order: int = 1) -> Any:
+        """The derivative in η of the property of this name, such as "pressure"."""
+        if name not in _LABELS:
+            raise unknown_name("property", name, _LABELS)
+        return self._property(name, eta, _checked_order(order))
+
+    def _property(self, name: str, eta: Any, order: int = 0) -> Any:
+        label = f"{_LABELS[name]}_derivative_{order}" if order else _LABELS[name]
+        return elementwise(partial(self._values, name, order), eta, "η", label)
+
+    def _values(self, name: str, order: int, points: Array) -> Array:
+        state = self._thermodynamics
+        compute = partial(derivatives.derivative, state, name, order)
         outside: list[Array] = []
 
         def masked(column: Array) -> Any:
-            if column.min() >= 0 and column.max() < end:
+            if column.min() > self.domain_start and column.max() < self.domain_end:
                 return compute(column)
-            inside = (column >= 0) & (column < end)
-            outside.append(column[~inside])
-            return np.where(inside, compute(np.where(inside, column, 0.0)), np.nan)
+            inside = state.contains(column)
+            outside.extend([] if inside.all() else [column[~inside]])
+            return np.where(inside, compute(np.where(inside, column, state.origin)), np.nan)
 
-        values = in_blocks(masked, as_points(eta, "η"))
-        if name in NEED_FREE_ENERGY and not self._thermodynamics.is_ideal_at_zero:
-            message = f"{self.spec} does not start from the ideal gas, so its {name} is NaN"
-            warnings.warn(message, DomainWarning, stacklevel=3)
-        elif outside:
-            self._warn_outside("η", np.concatenate(outside), f"0 ≤ η < {end:.6g}", 4)
-        return like(eta, values, PROPERTIES[name][0])
+        values = in_blocks(masked, points, BLOCK // (1 + order))
+        if name in NEED_FREE_ENERGY and not state.has_free_energy:
+            self._warn_no_free_energy(name)
+            return np.full_like(values, np.nan)
+        if outside:
+            self._warn_outside("η", np.concatenate(outside), self._domain)
+        elif np.isnan(values).any():
+            what = f"derivative {order} of the {name}" if order else f"the {name}"
+            where = f"η = {points[np.isnan(values)][0]:g}"
+            warn(f"{what} of {self.spec} cannot be found reliably at {where}; the result is NaN")
+        return values
 
-    def _warn_outside(self, name: str, values: Array, domain: str, level: int) -> None:
+    @property
+    def _domain(self) -> str:
+        start = f"{self.domain_start:.6g} <" if self.form.anchor else "0 ≤"
+        return f"{start} η < {self.domain_end:.6g}"
+
+    def _warn_no_free_energy(self, name: str) -> None:
+        message = f"{self.spec} does not start from the ideal gas, so its {name} is NaN"
+        warn(message, DomainWarning)
+
+    def _warn_outside(self, name: str, values: Array, domain: str) -> None:
         others = f" and {len(values) - 1} more" if len(values) > 1 else ""
         message = (
             f"{name} = {values[0]:g}{others}: outside the domain of {self.spec} at d = {self.d}, "
             f"{domain}; the result is NaN"
         )
-        warnings.warn(message, DomainWarning, stacklevel=level)
+        warn(message, DomainWarning)
 
-    def packing_fraction(self, pressure: Any) -> Any:
-        """The η of a pressure Pσ^d/kT, on the branch that rises from η = 0."""
-        points = as_points(pressure, "pressure")
-        eta = in_blocks(self._thermodynamics.packing_fraction, points)
-        if np.isnan(eta).any():
-            domain = f"0 ≤ pressure ≤ {self._thermodynamics.highest_pressure.item():.6g}"
-            self._warn_outside("pressure", points[np.isnan(eta)], domain, 3)
-        return like(pressure, eta, "eta")
+    def packing_fraction(self, pressure: Any = None, *, chemical_potential: Any = None) -> Any:
+        """The η of a pressure Pσ^d/kT or of a chemical potential, where the pressure rises.
+
+        That is the stretch from `stable_start` to `stable_end`.
+        """
+        if (pressure is None) == (chemical_potential is None):
+            raise InputError("give either a pressure or a chemical_potential")
+        name = "pressure" if chemical_potential is None else "chemical_potential"
+        values = pressure if chemical_potential is None else chemical_potential
+        return elementwise(partial(self._inverse, name), values, name, "eta")
+
+    @np.errstate(all="ignore")
+    def _inverse(self, name: str, points: Array) -> Array:
+        eta = in_blocks(partial(self._rising.packing_fraction, name), points)
+        if name in NEED_FREE_ENERGY and not self._thermodynamics.has_free_energy:
+            self._warn_no_free_energy(name)
+        elif np.isnan(eta).any():
+            least, greatest = (limit.item() for limit in self._rising.limits(name))
+            missed = points[np.isnan(eta)]
+            gap = ", where no η gives this value" if least < missed[0] < greatest else ""
+            self._warn_outside(name, missed, f"{least:.6g} ≤ {name} ≤ {greatest:.6g}{gap}")
+        return eta
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def stable_start(self) -> float:
+        """The η from which the pressure rises to the anchor; 0 if there is no anchor."""
+        start = float(self._rising.low.item())
+        return self.domain_start if start < self.domain_start + 1e-9 else start
 
     @cached_property
     @np.errstate(all="ignore")
     def stable_end(self) -> float:
         """The η up to which the pressure rises; at most `domain_end`."""
-        end = float(self._thermodynamics.branch_end.item())
+        end = float(self._rising.high.item())
         return self.domain_end if end > self.domain_end * (1 - 1e-9) else end
 
     @np.errstate(all="ignore")
@@ -152,11 +213,11 @@ class EquationOfState:
 
     @cached_property
     def singularities(self) -> tuple[Singularity, ...]:
-        """Nearest first. Of a formula that declares none, only the one that ends the domain."""
+        """Nearest first. Of a formula that declares none, only those that bound the domain."""
         points = self.form.singular_points()
         if points is None:
-            ends_early = self.domain_end < self._thermodynamics.limit
-            points = [Singularity(self.domain_end, "unknown")] if ends_early else []
+            ends = (self.domain_start, self.domain_end)
+            points = [Singularity(x, "unknown") for x in ends if 0 < x < self._thermodynamics.limit]
         plain = [
             attrs.evolve(
                 point,
@@ -172,7 +233,7 @@ class EquationOfState:
     @cached_property
     @np.errstate(all="ignore")
     def radius_of_convergence(self) -> float:
-        """Of the virial series, in η."""
+        """Of the virial series, in η; NaN if it is unknown, or there is no series."""
         return float(expansion.radius_of_convergence(self.form, self.d))
 
     @cached_property
@@ -187,6 +248,11 @@ class EquationOfState:
             eta = point.location
             if point.spurious and 0 <= eta.imag < eta.real < self._thermodynamics.limit:
                 notes.append(f"pole-zero pair at η = {eta if eta.imag else eta.real:.4g}")
+        first_kink = min(self._thermodynamics.kinks, default=math.inf)
+        if first_kink < 2.0**-self.d / 8 and not self.form.anchor:
+            notes.append(f"the virial series is that of the branch below η = {first_kink:.4g}")
+        if self.form.anchor and math.isnan(self.form.anchor.std):
+            notes.append("no error is known for the anchor, so those of free energies are NaN")
         return (*notes, *filter(None, [self._unknown_errors]))
 
     @cached_property
@@ -194,17 +260,20 @@ class EquationOfState:
         unknown = ", ".join(f"b_{n + 1}" for n in np.flatnonzero(np.isnan(self.series.std)))
         return unknown and f"no error is known for {unknown}, so the error bars are NaN"
 
+    @np.errstate(all="ignore")
     def _error_bars(self, samples: int, seed: int) -> ErrorBars:
-        key = count, seed = sampling.checked(samples, seed)
-        if key not in self._bars:
-            if self._unknown_errors or not (self.own_error or self.series.std.any()):
-                form, count = self.form, 1
-            elif self.own_error:
-                form = self.form.replicas(count, np.random.default_rng(seed))
-            else:
-                form = sampling.rebuild(self._builder, self.series, count, seed)
-            self._bars = {key: ErrorBars(form, count, self.d, self._thermodynamics.limit)}
-        return self._bars[key]
+        key = sampling.checked(samples, seed)
+        bars = self._bars.get(key)
+        if bars is None:
+            known = not self._unknown_errors
+            batches = sampling.draw(self.form, self._builder, self.series, *key) if known else []
+            bars = ErrorBars(batches, self.d, self._thermodynamics.limit)
+            # The last two are kept, since a radius may take fewer samples than all else.
+            self._bars = dict([*self._bars.items()][-1:]) | {key: bars}
+        return bars
+
+    # The samples themselves, for the parts of the host that combine equations.
+    sampled = _error_bars
 
     def uncertainty(
         self,
@@ -215,62 +284,116 @@ class EquationOfState:
         seed: int = 0,
         convention: str = "b",
         at_pressure: bool = False,
+        at_chemical_potential: bool = False,
+        order: int = 0,
     ) -> Any:
         """One standard error of a property at `at`, by Monte Carlo over the coefficients.
 
-        It holds the published errors of the coefficients, taken as independent, and not the
-        method's own error, unless `own_error` is true. `name` may also be "virial_coefficients"
-        (`at` is their number), "parameters", "radius_of_convergence", or "singularities" for the
-        nearest one, whose real and imaginary parts each carry their own error. With
-        `at_pressure`, `at` is a pressure, which is held fixed instead of η.
+        It holds the published errors of the coefficients, taken as independent, and that of an
+        anchor. It holds the method's own error only if `own_error` is true.
+
+        With `at_pressure` or `at_chemical_potential`, `at` is that quantity, which is held fixed
+        instead of η. With an `order`, the error is that of the derivative. `name` may also be
+        "packing_fraction", "virial_coefficients" (`at` is their number), "parameters",
+        "radius_of_convergence", or "singularities" for the nearest one, whose real and imaginary
+        parts each carry their own error.
         """
-        unknown = math.nan if self._unknown_errors else 1.0
-        known = [*PROPERTIES, "packing_fraction", "virial_coefficients", "parameters"]
-        known += ["radius_of_convergence", "singularities"]
+        samples, seed = sampling.checked(samples, seed)
+        others: dict[str, Callable[[int, int], Any]] = {
+            "virial_coefficients": partial(self._coefficient_errors, at, convention),
+            "parameters": self._parameter_errors,
+            "radius_of_convergence": self._radius_error,
+            "singularities": self._singularity_error,
+        }
+        known = [*_LABELS, "packing_fraction", *others]
         if name not in known:
             raise unknown_name("property", name, known)
+        if order and name not in _LABELS:
+            raise InputError(f"{name} has no derivative in η, so it takes no order")
         if self._unknown_errors:
-            warnings.warn(self._unknown_errors, HscoreWarning, stacklevel=2)
-        with np.errstate(all="ignore"):
-            bars = self._error_bars(samples, seed)
-            if name == "parameters":
-                return {key: unknown * bars.of_parameter(key) for key in self.parameters}
-            if name == "radius_of_convergence":
-                return unknown * bars.of_radius()
-            if name == "singularities":
-                return unknown * bars.of_nearest_singularity()
-            if name == "virial_coefficients":
-                count = len(self.virial_coefficients(at, convention))
-                return unknown * bars.of_coefficients(count, convention)
-            points = as_points(at, "the point")
-            sampling.check_work(points.size, samples)
-            at_pressure = at_pressure or name == "packing_fraction"
-            eta = self.packing_fraction(points) if at_pressure else points
-            missing = np.isnan(eta if at_pressure else getattr(self, name)(eta))
-            errors = np.where(
-                missing, np.nan, unknown * bars.of_property(name, points, at_pressure)
-            )
-        return like(at, errors, f"{name}_std")
+            warn(self._unknown_errors)
+        if name in others:
+            with np.errstate(all="ignore"):
+                return others[name](samples, seed)
+        fixed = _fixed(name, at_pressure, at_chemical_potential)
+        query = Query(name, fixed, _checked_order(order))
+        errors = partial(self._property_errors, query, samples, seed)
+        return elementwise(errors, at, "the point", f"{name}_std")
 
-    @np.errstate(all="ignore")
+    def _property_errors(self, query: Query, samples: int, seed: int, at: Array) -> Array:
+        sampling.check_work(at.size, samples)
+        if query.fixed == "eta":
+            central = self._values(query.name, query.order, at)
+        else:
+            central = self._inverse(query.fixed, at)
+        errors = self._error_bars(samples, seed).of_property(query, at)
+        return np.where(np.isnan(central), np.nan, errors)
+
+    def _coefficient_errors(self, count: int, convention: str, samples: int, seed: int) -> Array:
+        count = len(self.virial_coefficients(count, convention))
+        sampling.check_work(count * count // 8, samples)
+        return self._error_bars(samples, seed).of_coefficients(count, convention)
+
+    def _parameter_errors(self, samples: int, seed: int) -> dict[str, float]:
+        bars = self._error_bars(samples, seed)
+        return {name: bars.of_parameter(name) for name in self.parameters}
+
+    def _radius_error(self, samples: int, seed: int) -> float:
+        if math.isnan(self.radius_of_convergence):
+            return math.nan
+        if self.form.singular_points() is None and not self.own_error:
+            samples = min(samples, _RADIUS_SAMPLES)
+        return self._error_bars(samples, seed).of_radius()
+
+    def _singularity_error(self, samples: int, seed: int) -> complex:
+        return self._error_bars(samples, seed).of_nearest_singularity()
+
     def failed_share(self, eta: Any, *, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Any:
-        """The share of samples that could not be built, or whose domain ends before η."""
-        share = self._error_bars(samples, seed).failed_share(as_points(eta, "η"))
-        return like(eta, share * math.nan if self._unknown_errors else share, "failed_share")
+        """The share of samples that could not be built, or whose domain does not hold η."""
+        samples, seed = sampling.checked(samples, seed)
+
+        def share(points: Array) -> Array:
+            sampling.check_work(points.size, samples)
+            return self._error_bars(samples, seed).failed_share(points)
+
+        return elementwise(share, eta, "η", "failed_share")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A formula cannot be pickled, but the way to build it again can."""
+        """What is pickled is the way to build the equation again, with no registry."""
         return self._recipe, ()
+
+    def __deepcopy__(self, memo: object = None) -> "EquationOfState":
+        twin = object.__new__(type(self))
+        twin.__dict__ = self.__dict__ | {"parameters": dict(self.parameters)}
+        return twin
+
+    __copy__ = __deepcopy__
 
     def __repr__(self) -> str:
         basis = f"b_1..b_{len(self.series)} of {self.series.source!r}"
+        radius, anchor = self.radius_of_convergence, self.form.anchor
+        extent = f"radius of convergence {'unknown' if math.isnan(radius) else f'{radius:.4g}'}"
+        if anchor:
+            extent = f"a {self.phase} anchored at η = {anchor.eta:.6g}"
         lines = [
             f"<EquationOfState {self.spec}, d = {self.d}",
             f"from {basis if len(self.series) > 1 else 'a fixed formula'}"
             + (", fitted to simulation" if self.fitted else ""),
-            f"domain 0 ≤ η < {self.domain_end:.6g}, "
-            f"radius of convergence {self.radius_of_convergence:.4g}",
+            f"domain {self._domain}, {extent}",
             ", ".join(f"{name} = {value:.7g}" for name, value in self.parameters.items()),
             *self.notes,
         ]
         return "\n  ".join(filter(None, lines)) + ">"
+
+
+def _checked_order(order: object) -> int:
+    return whole_number("the order of a derivative", order, 0, derivatives.MAX_ORDER)
+
+
+def _fixed(name: str, at_pressure: bool, at_chemical_potential: bool) -> str:
+    """What an error bar holds fixed."""
+    if at_pressure and at_chemical_potential:
+        raise InputError("give either at_pressure or at_chemical_potential, not both")
+    if at_chemical_potential:
+        return "chemical_potential"
+    return "pressure" if at_pressure or name == "packing_fraction" else "eta"

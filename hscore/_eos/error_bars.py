@@ -1,73 +1,136 @@
 """The spread of each result over the samples of one equation of state."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from hscore._eos import expansion
 from hscore._eos.arrays import BLOCK, in_blocks
-from hscore._eos.sampling import check_work, spread
+from hscore._eos.derivatives import derivative
+from hscore._eos.inverse import RisingBranch
+from hscore._eos.sampling import Batch, spread
 from hscore._eos.thermodynamics import Thermodynamics
-from hscore._forms.base import Form
+from hscore._forms.base import Form, origin
 from hscore._numerics.types import Array
+
+# With several batches, so many values are gathered at once: each pass pays to set them up again.
+_GATHERED = 4_000_000
+# A pressure is first looked for above this fraction of the anchor's η.
+_NEAR_ANCHOR = 0.8
+
+Window = tuple[float, float]
+
+
+@attrs.frozen
+class Query:
+    """A property, or its derivative, at a `fixed` "eta", "pressure" or "chemical_potential"."""
+
+    name: str
+    fixed: str = "eta"
+    order: int = 0
 
 
 class ErrorBars:
-    """Statistics of a sampled form. With `count` 1 the form has nothing to scatter."""
+    """Statistics of the samples. A batch of one has nothing to scatter; none means "unknown"."""
 
-    def __init__(self, form: Form, count: int, d: int, limit: float) -> None:
-        self._form, self._count, self._d, self._limit = form, count, d, limit
-        self._thermodynamics = Thermodynamics(form, d, limit, sampled=True)
+    def __init__(self, batches: Sequence[Batch], d: int, limit: float) -> None:
+        self._batches, self._d, self._limit = batches, d, limit
+        self._count = max(sum(batch.size for batch in batches), 1)
+        self._kept: tuple[Form, Window, RisingBranch] | None = None
 
-    def _up_to(self, eta: Array) -> Thermodynamics:
-        """Looking no further than asked spares most of the search for each sample's poles."""
-        highest = np.max(eta, where=eta < self._limit, initial=2.0**-self._d / 64)
-        limit = min(self._limit, float(highest) * (1 + 1e-9))
-        if limit != self._thermodynamics.limit:
-            self._thermodynamics = Thermodynamics(self._form, self._d, limit, sampled=True)
-        return self._thermodynamics
+    def _windows(self, at: Array, fixed: str) -> list[Window]:
+        """The ranges of η to try in turn: a narrow one spares most of the search for poles."""
+        centre = origin(self._batches[0].form) if self._batches else 0.0
+        if fixed != "eta":
+            return [(_NEAR_ANCHOR * centre, self._limit), (0.0, self._limit)][not centre :]
+        inside = (at > 0) & (at < self._limit)
+        low = np.min(at, where=inside, initial=0.999 * centre)
+        high = np.max(at, where=inside, initial=max(1.001 * centre, 2.0**-self._d / 64))
+        return [(float(low) * (1 - 1e-9), min(self._limit, float(high) * (1 + 1e-9)))]
 
-    def _reduce(self, statistic: Any, name: str, points: Array, at_pressure: bool) -> Array:
-        check_work(points.size, self._count)
-        thermodynamics = self._up_to(np.array(self._limit * (1 - 1e-12)) if at_pressure else points)
-
-        def samples(column: Array) -> Array:
-            eta = thermodynamics.packing_fraction(column) if at_pressure else column
-            if name == "packing_fraction":
-                return eta
-            inside = (eta >= 0) & (eta < thermodynamics.end)
-            values = getattr(thermodynamics, name)(
-                eta if inside.all() else np.where(inside, eta, 0)
+    def _branch(self, batch: Batch, window: Window) -> RisingBranch:
+        kept = self._kept
+        if kept is None or kept[0] is not batch.form or kept[1] != window:
+            state = Thermodynamics(
+                batch.form, self._d, window[1], lowest=window[0], sampled=True, shift=batch.shift
             )
-            return np.where(inside, values, np.nan)
+            kept = self._kept = batch.form, window, RisingBranch(state)
+        return kept[2]
 
-        size = max(1, 8 * BLOCK // self._count)
-        return in_blocks(lambda column: statistic(samples(column)), points, size)
+    def _values_within(self, window: Window, query: Query, at: Array) -> Array:
+        parts, first = [], 0
+        for batch in self._batches:
+            is_shared = at.shape[-1] == 1 or len(self._batches) == 1
+            own = at if is_shared else at[:, first : first + batch.size]
+            branch, rows = self._branch(batch, window), max(1, 8 * BLOCK // batch.size)
+            blocks = (own[start : start + rows] for start in range(0, len(own), rows))
+            parts.append(np.concatenate([_evaluate(branch, query, block) for block in blocks]))
+            first += batch.size
+        return np.concatenate(parts, axis=-1) if parts else np.nan * at
 
-    def of_property(self, name: str, points: Array, at_pressure: bool) -> Array:
-        return self._reduce(spread, name, points, at_pressure)
+    def _values(self, windows: list[Window], query: Query, at: Array) -> Array:
+        for window in windows:
+            values = self._values_within(window, query, at)
+            if not np.isnan(values).any():
+                break
+        return values
+
+    @np.errstate(all="ignore")
+    def values(self, name: str, at: Array, fixed: str = "eta") -> Array:
+        """A property or "packing_fraction" in each sample, NaN outside that sample's domain.
+
+        `at` has the shape (points, 1) or (points, samples), and the result (points, samples or 1).
+        """
+        return self._values(self._windows(at, fixed), Query(name, fixed), at)
+
+    def _reduce(self, statistic: Callable[[Array], Array], query: Query, points: Array) -> Array:
+        windows = self._windows(points, query.fixed)
+        size = max(1, (_GATHERED if len(self._batches) > 1 else 8 * BLOCK) // self._count)
+        return in_blocks(lambda at: statistic(self._values(windows, query, at)), points, size)
+
+    def of_property(self, query: Query, points: Array) -> Array:
+        return self._reduce(spread, query, points)
 
     def failed_share(self, eta: Array) -> Array:
-        return self._reduce(
-            lambda z: np.mean(~np.isfinite(z), axis=-1), "compressibility_factor", eta, False
+        share = self._reduce(
+            lambda z: np.mean(~np.isfinite(z), axis=-1), Query("compressibility_factor"), eta
         )
+        return share if self._batches else np.nan * share
+
+    def _gather(self, measure: Callable[[Form], Any]) -> Array:
+        """One number for each sample."""
+        parts = [np.atleast_1d(measure(batch.form)) for batch in self._batches]
+        return np.concatenate(parts or [np.array([np.nan])])
+
+    @np.errstate(all="ignore")
+    def coefficients(self, count: int, convention: str) -> Array:
+        """The virial coefficients, in the shape (samples or 1, count)."""
+        parts = [expansion.coefficients(b.form, self._d, count, convention) for b in self._batches]
+        return np.vstack(parts or [np.full(count, np.nan)])
 
     def of_coefficients(self, count: int, convention: str) -> Array:
-        check_work(count * count // 8, self._count)
-        series = expansion.coefficients(self._form, self._d, count, convention)
-        return spread(np.atleast_2d(series).T)
+        return np.array([spread(column) for column in self.coefficients(count, convention).T])
 
     def of_parameter(self, name: str) -> float:
-        return _scalar_spread(self._form.parameters.get(name, np.nan))
+        values = self._gather(lambda form: form.parameters.get(name, np.nan))
+        return float(spread(values.astype(float)))
 
     def of_radius(self) -> float:
-        radius = expansion.radius_of_convergence(self._form, self._d)
-        return 0.0 if np.isinf(radius).all() else _scalar_spread(radius)
+        radius = self._gather(lambda form: expansion.radius_of_convergence(form, self._d))
+        return 0.0 if np.isinf(radius).all() else float(spread(radius))
 
     def of_nearest_singularity(self) -> complex:
-        nearest = expansion.nearest_singularity(self._form)
-        return complex(_scalar_spread(nearest.real), _scalar_spread(nearest.imag))
+        nearest = self._gather(expansion.nearest_singularity) * (1 + 0j)
+        return complex(spread(nearest.real), spread(nearest.imag))
 
 
-def _scalar_spread(values: Any) -> float:
-    return float(spread(np.atleast_1d(np.asarray(values, dtype=float))))
+def _evaluate(branch: RisingBranch, query: Query, at: Array) -> Array:
+    state = branch.state
+    eta = at if query.fixed == "eta" else branch.packing_fraction(query.fixed, at)
+    if query.name == "packing_fraction":
+        return eta
+    inside = state.contains(eta)
+    safe = eta if inside.all() else np.where(inside, eta, state.origin)
+    return np.where(inside, derivative(state, query.name, query.order, safe), np.nan)

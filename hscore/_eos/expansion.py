@@ -2,16 +2,23 @@
 
 import numpy as np
 
+from hscore._errors import UnsupportedError
 from hscore._forms.base import Form, locations
 from hscore._numerics import power_series as ps
 from hscore._numerics.conventions import log2_unit, rescale
 from hscore._numerics.types import Array
 
 MAX_ORDER = 1000
+# The orders from which a radius is estimated, in blocks.
+_BLOCKS = np.arange(64, 256).reshape(8, -1)
+# The most by which the lower and the higher orders may disagree on it.
+_DRIFT = 0.03
 
 
 def _log2_scale(form: Form, d: int, count: int) -> int:
     """A unit of η in which `count` coefficients neither overflow nor underflow."""
+    if form.anchor:
+        raise UnsupportedError("a branch that is anchored away from η = 0 has no virial series")
     scale = 1 - d
     for probe in (32, 128):
         if count > probe:
@@ -45,17 +52,34 @@ def nearest_singularity(form: Form) -> Array:
 
 
 def radius_of_convergence(form: Form, d: int) -> Array:
-    """From the singularities, or else from the growth of the coefficients (to about 1 %)."""
+    """From the singularities, or else from the growth of the coefficients; NaN if unknown."""
+    if form.anchor:
+        return np.array(np.nan)
     if form.singular_points() is not None:
         return np.asarray(
             np.nan_to_num(np.abs(nearest_singularity(form)), nan=np.inf, posinf=np.inf)
         )
-    # Fit ln|b_n| = a + γ ln n - n ln R to the largest coefficient of each block of orders.
-    logs = log_coefficients(form, d, 256)[1]
-    blocks = np.arange(64, 256).reshape(8, -1)
-    trend = (logs[..., blocks[-1]].max(axis=-1) - logs[..., blocks[0]].max(axis=-1)) / 168
-    level = (logs - np.nan_to_num(trend)[..., None] * np.arange(256))[..., blocks]
-    n = blocks[:, 0] + np.argmax(level, axis=-1)
+    logs = log_coefficients(form, d, _BLOCKS.max() + 1)[1]
+    # The largest coefficient of each block, once the trend is taken out, steps over oscillations.
+    rise = logs[..., _BLOCKS[-1]].max(axis=-1) - logs[..., _BLOCKS[0]].max(axis=-1)
+    trend = np.nan_to_num(rise / (_BLOCKS[-1, 0] - _BLOCKS[0, 0]), neginf=0)
+    level = logs[..., _BLOCKS] - trend[..., None, None] * _BLOCKS
+    n = _BLOCKS[:, 0] + np.argmax(level, axis=-1)
     peaks = np.take_along_axis(logs, n, axis=-1)
-    fit = np.linalg.pinv(np.stack([n**0, np.log(n), -n], axis=-1)) @ peaks[..., None]
-    return np.where(np.isneginf(peaks[..., -1]), np.inf, np.exp(fit[..., 2, 0]))
+    # Without a singularity the estimate grows with the order for ever. A steep power of n mimics
+    # that in the plain fit, and a slow oscillation in the other, but neither does in both.
+    drifts = [
+        _fitted_radius(n[..., 3:], peaks[..., 3:], power)
+        / _fitted_radius(n[..., :5], peaks[..., :5], power)
+        for power in (False, True)
+    ]
+    radius = np.where(np.minimum(*drifts) < 1 + _DRIFT, _fitted_radius(n, peaks, True), np.nan)
+    return np.where(np.isneginf(peaks[..., -1]), np.inf, radius)
+
+
+def _fitted_radius(n: Array, logs: Array, power: bool) -> Array:
+    """R of the fit ln|b_n| = a - n ln R, to which `power` adds γ ln n."""
+    columns = [-n, n**0, np.log(n)] if power else [-n, n**0]
+    return np.asarray(
+        np.exp((np.linalg.pinv(np.stack(columns, axis=-1)) @ logs[..., None])[..., 0, 0])
+    )

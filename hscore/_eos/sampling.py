@@ -1,18 +1,23 @@
 """Monte Carlo over the errors of the coefficients."""
 
+import math
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hscore._errors import InputError, whole_number
 from hscore._forms.base import Form
 from hscore._forms.stack import join
+from hscore._numerics import power_series as ps
 from hscore._numerics.series import VirialSeries, replaced
 from hscore._numerics.types import Array
 
 DEFAULT_SAMPLES = 2000
 MAX_SAMPLES = 1_000_000
 MAX_EVALUATIONS = 1_000_000_000
+# More samples than this are worked on in turn, which bounds the memory.
+_BATCH = 50_000
 _ONE_SIGMA = 0.5 + 0.3413447460685429 * np.array([-1, 1])
 
 
@@ -33,12 +38,44 @@ def check_work(points: int, samples: int) -> None:
         )
 
 
-def rebuild(
-    builder: Callable[[VirialSeries], Form], series: VirialSeries, count: int, seed: int
-) -> Form:
-    """One form for `count` normal draws: from one call if the builder broadcasts, else a loop."""
-    normals = np.random.default_rng(seed).standard_normal((len(series), count)).T
-    draws = series.b + series.std * normals
+class Batch(NamedTuple):
+    """`size` samples as one form, and their draws of the error of its anchor."""
+
+    form: Form
+    size: int
+    shift: Any = 0.0
+
+
+def draw(
+    form: Form, builder: Callable[[VirialSeries], Form], series: VirialSeries, count: int, seed: int
+) -> list[Batch]:
+    """`count` samples of a form that `builder` made from `series`."""
+    rng = np.random.default_rng(seed)
+    if form.own_error:
+        batches = [Batch(form.replicas(count, rng), count)]
+    elif series.std.any():
+        draws = series.b + series.std * rng.standard_normal((len(series), count)).T
+        parts = np.array_split(draws, math.ceil(count / _BATCH))
+        batches = [Batch(_rebuild(builder, series, part), len(part)) for part in parts]
+    else:
+        batches = [Batch(form, count if form.anchor else 1)]
+    if not form.anchor:
+        return batches
+    # A stream of its own keeps the anchor independent of any coefficients drawn with this seed.
+    rng, std = np.random.default_rng([seed, 1]), form.anchor.std
+    return [batch._replace(shift=std * rng.standard_normal(batch.size)) for batch in batches]
+
+
+def _fingerprint(form: Form, series: VirialSeries) -> Array:
+    """A few numbers for each sample that depend on all that it was built from."""
+    if not form.anchor:
+        return form.taylor(len(series) + 2, 2.0 ** (1 - series.d))
+    eta = np.array([[form.anchor.eta]])
+    return ps.stack([form.z(eta)[0], form.slope(eta)[0], form.anchor.free_energy]).squeeze()
+
+
+def _rebuild(builder: Callable[[VirialSeries], Form], series: VirialSeries, draws: Array) -> Form:
+    """One form for all draws: from one call if the builder broadcasts, else from a loop."""
 
     def single(b: Array) -> Form | None:
         try:
@@ -46,15 +83,14 @@ def rebuild(
         except Exception:  # counted in the failed share
             return None
 
-    orders, scale = len(series) + 2, 2.0 ** (1 - series.d)
     try:
         form = builder(replaced(series, b=draws))
-        stacked = np.broadcast_to(form.taylor(orders, scale), (count, orders))
         # A builder that mixes samples up may not fail. So two single builds must agree with
         # their rows far better than with each other.
         alone = np.array(
-            [builder(replaced(series, b=b)).taylor(orders, scale) for b in draws[[0, -1]]]
+            [_fingerprint(builder(replaced(series, b=b)), series) for b in draws[[0, -1]]]
         )
+        stacked = np.broadcast_to(_fingerprint(form, series), (len(draws), alone.shape[-1]))
         if np.allclose(
             stacked[[0, -1]], alone, rtol=1e-9, atol=np.ptp(alone, axis=0) / 100 + 1e-13
         ):

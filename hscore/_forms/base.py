@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 import numpy as np
 
+from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
 from hscore._numerics.roots import first_positive
 from hscore._numerics.types import Array
@@ -27,10 +28,34 @@ class Singularity:
     spurious: bool = False
 
 
+class Anchor(NamedTuple):
+    """The excess free energy at one η, with its standard error: NaN if that is unknown."""
+
+    eta: float
+    free_energy: Any
+    std: float = math.nan
+
+
+def _anchor(given: Any) -> Anchor | None:
+    if given is None:
+        return None
+    try:
+        eta, free_energy, std = Anchor(*given)
+        if 0 < eta < 1 and np.isfinite(free_energy).any() and not (std < 0 or std == math.inf):
+            return Anchor(float(eta), free_energy, float(std))
+    except (TypeError, ValueError):
+        pass
+    raise BuildError(
+        "an anchor is (η, excess free energy) or (η, excess free energy, its error), with "
+        f"0 < η < 1, not {given!r:.60}"
+    )
+
+
 @attrs.frozen(kw_only=True, slots=False, eq=False, repr=False)
 class Form:
-    """Z(η) as a builder returns it. Use `Rational` or `Formula`; subclass for an implicit Z.
+    """Z(η) as a builder returns it. Subclass it only if no ready-made form fits.
 
+    With an `anchor` it lives on the regular stretch around that η, and has no virial series.
     A form built from sampled coefficients has parameters of shape (samples,). Its methods get η
     of shape (points, 1) or (points, samples), inside the domain.
     """
@@ -42,28 +67,52 @@ class Form:
     valid: tuple[float, float] = (0.0, math.inf)
     kinks: Sequence[float] = ()
     notes: Sequence[str] = ()
+    anchor: Anchor | None = attrs.field(default=None, converter=_anchor)
 
     accurate_near_zero: ClassVar[bool] = False
 
+    def _lacks(self, method: str) -> NotImplementedError:
+        return NotImplementedError(f"the form {type(self).__name__} must define `{method}`")
+
     def z(self, eta: Array) -> Array:
         """Z. Near η = 0 the host uses `taylor` instead."""
-        raise NotImplementedError
+        raise self._lacks("z(eta)")
 
     def slope(self, eta: Array) -> Array:
         """dZ/dη."""
-        raise NotImplementedError
+        raise self._lacks("slope(eta)")
 
     def taylor(self, count: int, scale: float) -> Array:
         """The first `count` coefficients of Z in powers of η/scale, along the last axis."""
-        raise NotImplementedError
+        raise self._lacks("taylor(count, scale)")
+
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array | None:
+        """The same for Z(η + step t) in powers of t, or None for the host to difference `slope`."""
+        return None
 
     def singular_points(self) -> Sequence[Singularity] | None:
         """Every singularity, in any order, or None if they are not known."""
         return None
 
     def end(self, limit: float) -> Array:
-        """The first singularity on the positive real axis, or `limit` if that comes first."""
-        return first_positive(locations(self.singular_points() or ()), limit)
+        """The first singularity above η = 0 or the anchor, or `limit` if that comes first."""
+        points = locations(self.singular_points() or ())
+        return first_positive(np.where(points.real > origin(self), points, np.nan), limit)
+
+    def domain_start(self, limit: float) -> Array:
+        """The first singularity below the anchor, or `limit` if that comes first; else 0."""
+        if not self.anchor:
+            return np.zeros(())
+        points = locations(self.singular_points() or ())
+        below = (points.imag == 0) & (points.real <= self.anchor.eta)
+        return np.asarray(np.max(points.real, axis=-1, where=below, initial=limit))
+
+    def all_kinks(self) -> Sequence[float]:
+        """The `kinks`, and any that were found in looking for the ends of the domain."""
+        return self.kinks
+
+    def check(self, eta: Array) -> None:
+        """Raise BuildError if the form is written wrongly. Some η may be outside its domain."""
 
     @property
     def own_error(self) -> bool:
@@ -72,7 +121,7 @@ class Form:
 
     def replicas(self, count: int, rng: np.random.Generator) -> "Form":
         """A sampled form whose scatter is the whole uncertainty, if `own_error` is true."""
-        raise NotImplementedError
+        raise self._lacks("replicas(count, rng)")
 
     def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
         """Z in NumPy operations, for export as code or `typeset`; None if there is no formula."""
@@ -85,6 +134,11 @@ class Form:
     def scalar_z(self, eta: float) -> float | None:
         """A shortcut to Z at one float, or None if there is none."""
         return None
+
+
+def origin(form: Form) -> float:
+    """The η from which the domain spreads and the free energy is integrated."""
+    return form.anchor.eta if form.anchor else 0.0
 
 
 def locations(singularities: Sequence[Singularity]) -> Array:

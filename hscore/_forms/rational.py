@@ -13,6 +13,7 @@ from hscore._forms.base import Form, Singularity
 from hscore._numerics import power_series as ps
 from hscore._numerics.conventions import rescale
 from hscore._numerics.roots import distinct_roots, first_positive_root, roots
+from hscore._numerics.taylor import expand
 from hscore._numerics.types import Array
 
 # A zero within this fraction of a pole's modulus makes the two a pole-zero pair.
@@ -118,8 +119,11 @@ class Rational(Form):
             series = ps.multiply(series, ps.power([1, -scale / pole], -order, count), count)
         return series
 
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array:
+        return expand(self.z, eta, step, count)[0]
+
     def end(self, limit: float) -> Array:
-        if self.denominator.ndim == 1:
+        if self.denominator.ndim == 1 or self.anchor:
             return super().end(limit)
         limit = min([limit, *(pole for pole in self.poles if pole > 0)])
         return first_positive_root(self.denominator / self.denominator[:, :1], limit)

@@ -22,6 +22,10 @@ def join(forms: Sequence[Form | None]) -> Form:
         )
         for name in dict.fromkeys(name for form in built for name in form.parameters)
     }
+    facts: dict[str, Any] = {"parameters": parameters}
+    if built and built[0].anchor:
+        values = [form.anchor.free_energy if form and form.anchor else math.nan for form in forms]
+        facts["anchor"] = built[0].anchor._replace(free_energy=np.array(values))
     rationals = [form for form in built if isinstance(form, Rational)]
     if (
         built
@@ -32,8 +36,8 @@ def join(forms: Sequence[Form | None]) -> Form:
             _rows([getattr(form, part, np.array([math.nan])) for form in forms])
             for part in ("numerator", "denominator")
         )
-        return Rational(numerator, denominator, poles=rationals[0].poles, parameters=parameters)
-    return Stack(forms, parameters=parameters)
+        return Rational(numerator, denominator, poles=rationals[0].poles, **facts)
+    return Stack(forms, **facts)
 
 
 def _rows(rows: Sequence[Array]) -> Array:
@@ -67,6 +71,19 @@ class Stack(Form):
         # Hundreds of orders are costly in a loop, and a hundred samples give their spread to 10 %.
         stack = self if count < 128 else Stack(self.forms[:100])
         return stack._each(lambda form, _: form.taylor(count, scale), (count,))
+
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array | None:
+        first = next(filter(None, self.forms), None)
+        if first is None or type(first).taylor_at is Form.taylor_at:
+            return None
+        columns = np.broadcast_to(eta, (len(eta), len(self.forms)))
+        each = self._each(
+            lambda form, i: form.taylor_at(columns[:, [i]], count, step), (len(eta), 1, count)
+        )
+        return each[:, :, 0].swapaxes(0, 1)
+
+    def domain_start(self, limit: float) -> Array:
+        return self._each(lambda form, _: form.domain_start(limit), ())
 
     def end(self, limit: float) -> Array:
         return self._each(lambda form, _: form.end(limit), ())

@@ -87,6 +87,35 @@ def derivative(series: Any) -> Array:
     return np.asarray(series[..., 1:] * np.arange(1, count) if count > 1 else 0 * series)
 
 
+def compose(outer: Array, inner: Array) -> Array:
+    """outer(inner - inner(0)), to the order of `inner`."""
+    count, rise = inner.shape[-1], trimmed(inner[..., 1:])
+    if rise.shape[-1] <= 1:
+        return np.asarray(outer * pad(rise, 1) ** np.arange(count))
+    result = outer[..., -1:]
+    for j in range(count - 2, -1, -1):  # Horner's rule, to the order that will still count
+        tail = multiply(result, rise, count - j - 1)
+        result = multiply([0, 1], tail, count - j) + pad(outer[..., j : j + 1], count - j)
+    return result
+
+
+def shifted(series: Array, x: Array, count: int) -> Array:
+    """The first `count` coefficients of a polynomial in powers of the distance from `x`."""
+    terms = []
+    for j in range(count):
+        terms.append(polyval(series, x))
+        series = derivative(series) / (j + 1)
+    return stack(terms)
+
+
+def trimmed(series: Array) -> Array:
+    """The series without the zeros at its end, which would only cost time."""
+    if series.shape[-1] < 3 or series[..., -1].any():
+        return series
+    used = np.flatnonzero(series.any(axis=tuple(range(series.ndim - 1))))
+    return series[..., : used.max(initial=0) + 1]
+
+
 def polyval(coefficients: Any, x: Any) -> Any:
     """The polynomial at `x`. A sample axis of the coefficients meets the last axis of `x`."""
     terms = np.moveaxis(stack(coefficients), -1, 0)

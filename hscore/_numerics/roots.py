@@ -10,6 +10,10 @@ import numpy as np
 from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
 
+_MOST_ITERATIONS = 200
+# A zero is given out if it is proved to this relative error; it is mostly exact to rounding.
+_VERIFIED = 1e-7
+
 
 def roots(coefficients: Any) -> Array:
     """Complex roots, along the last axis, of a polynomial that does not vanish at 0.
@@ -68,30 +72,49 @@ def first_positive_root(coefficients: Array, limit: float) -> Array:
 
 
 def bisect(is_past: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
-    """Narrow each bracket to rounding error round the point where `is_past` turns true."""
-    for _ in range(54):
-        middle = (low + high) / 2
-        past = is_past(middle)
-        low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return low, high
+    """Narrow each bracket to rounding error round the point where `is_past` turns true.
+
+    The brackets are a row, one for each sample; `is_past` takes (points, samples).
+    """
+    # A call costs no more for a hundred points than for one, so few brackets are cut in many parts.
+    bits = 6 if low.size <= 4 else 1
+    fractions = np.linspace(0, 1, 2**bits + 1)[1:-1, None]
+    shape, samples = low.shape, np.arange(low.size)
+    low, high = low.reshape(-1), high.reshape(-1)
+    for _ in range(54 // bits):
+        cuts = low + fractions * (high - low)
+        before = np.logical_and.accumulate(~is_past(cuts), axis=0).sum(axis=0)
+        edges = np.vstack([low, cuts, high])
+        low, high = edges[before, samples], edges[before + 1, samples]
+    return low.reshape(shape), high.reshape(shape)
 
 
 def solve_increasing(
     residual: Callable[[Array], tuple[Array, Array]], start: Array, low: Any, high: Any
 ) -> Array:
-    """The zero in (low, high) of a rising function, given with its slope; NaN stays NaN."""
-    x = start
+    """The zero in (low, high) of a rising function, given with its slope.
+
+    This is Newton's method, which bisects whenever it leaves the bracket or is slow. The result is
+    NaN unless the function is seen to pass through zero there, and where `start` is NaN.
+    """
+    x, bounds = start, (low, high)
     settled = np.zeros(x.shape, dtype=bool)
-    for _ in range(120):
+    last = before_last = np.full(x.shape, np.inf)
+    for _ in range(_MOST_ITERATIONS):
         value, slope = residual(x)
         low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
-        newton = x - value / slope
-        tiny = np.abs(newton - x) <= 4e-16 * np.abs(x)
-        following = np.where((low < newton) & (newton < high) | tiny, newton, (low + high) / 2)
+        step = np.where(value == 0, 0, value / slope)
+        is_fast = (2 * abs(step) <= before_last) | np.isinf(high - low)
+        is_inside = (low < x - step) & (x - step < high)
+        is_tiny = (abs(step) <= 4e-16 * abs(x)) & (np.isfinite(slope) | (value == 0))
+        following = np.where(is_inside & is_fast | is_tiny, x - step, (low + high) / 2)
         following = np.where(np.isnan(value), np.nan, following)
-        arrived = ~(np.abs(following - x) > 1e-14 * np.abs(x))
-        x = np.where(settled, x, following)
-        settled = settled | arrived
+        last, before_last = abs(following - x), last
+        x, settled = np.where(settled, x, following), settled | ~(last > 1e-14 * abs(x))
         if settled.all():
             break
-    return x
+    # A small step alone proves nothing beside a pole, and a change of sign nothing at a jump.
+    margin = _VERIFIED * abs(x)
+    beyond = residual(np.clip(x - np.sign(value) * margin, *bounds))[0]
+    verified = ~(np.sign(beyond) * np.sign(value) > 0) & (abs(step) <= margin)
+    return np.where(verified, x, np.nan)

@@ -1,166 +1,223 @@
 """Truncated Taylor arithmetic: exact series and derivatives of a plain NumPy formula."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
+import attrs
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
+from hscore._numerics.dual import special_operands
+from hscore._numerics.tracing import COMPARISONS, COMPOSITES, SLOPES, Traced, unwrapped
 from hscore._numerics.types import Array
 
-# Each function's derivative, in terms of simpler ones.
-_SLOPES: dict[str, Callable[[Any], Any]] = {
-    "log": lambda u: 1 / u,
-    "log1p": lambda u: 1 / (1 + u),
-    "expm1": np.exp,
-    "arctan": lambda u: 1 / (1 + u * u),
-    "arctanh": lambda u: 1 / (1 - u * u),
-    "arcsin": lambda u: (1 - u * u) ** -0.5,
-    "arccos": lambda u: -((1 - u * u) ** -0.5),
-    "arcsinh": lambda u: (1 + u * u) ** -0.5,
-}
-COMPOSITES: dict[str, Callable[..., Any]] = {
-    "positive": lambda u: u,
-    "square": lambda u: u**2,
-    "reciprocal": lambda u: 1 / u,
-    "cbrt": lambda u: u ** (1 / 3),
-    "float_power": lambda u, v: u**v,
-    "log2": lambda u: np.log(u) / np.log(2),
-    "log10": lambda u: np.log(u) / np.log(10),
-    "hypot": lambda u, v: np.sqrt(u * u + v * v),
-    "absolute": lambda u: np.where(u < 0, -u, u),
-    "maximum": lambda u, v: np.where(u < v, v, u),
-    "minimum": lambda u, v: np.where(u < v, u, v),
-    "sinh": lambda u: (np.expm1(u) - np.expm1(-u)) / 2,
-    "cosh": lambda u: (np.exp(u) + np.exp(-u)) / 2,
-    "tanh": lambda u: np.expm1(2 * u) / (np.exp(2 * u) + 1),
-    "tan": lambda u: np.sin(u) / np.cos(u),
-}
-COMPARISONS = {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="}
+__all__ = ["COMPARISONS", "LOOK_AHEAD", "SPARE_ORDERS", "Taylor", "Trace", "Traced", "expand"]
+
+# Each division by a vanishing quantity uses up orders of the expansion.
+SPARE_ORDERS = 8
+# In a limit, comparisons are decided this far above the point. So a branch that only keeps a
+# formula from 0/0, such as that of np.where(eta < 1e-8, 1, ...), is passed over.
+LOOK_AHEAD = 2e-6
+# A term this much smaller than the next is the rounding error of a zero.
+_ROUNDING = 1e-12
 
 
-class Traced(NDArrayOperatorsMixin):
-    """A stand-in for η that NumPy's functions hand over to `apply`."""
+@attrs.define
+class Trace:
+    """One run of a formula on η = point + step t, and what was seen on the way.
 
-    def apply(self, name: str, *operands: Any) -> Any:
-        raise NotImplementedError
+    In a `limit` the formula may divide 0 by 0 at the point. It is singular only where one of the
+    `guards` vanishes, and changes branch only where one of the `switches` does.
+    """
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **_: Any) -> Any:
-        name = ufunc.__name__
-        return COMPOSITES[name](*operands) if name in COMPOSITES else self.apply(name, *operands)
+    step: Any
+    limit: bool = False
+    guards: list[Array] = attrs.field(factory=list)
+    switches: list[Array] = attrs.field(factory=list)
 
-    def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
-        if function is np.polyval:
-            return ps.polyval(list(operands[0])[::-1], operands[1])
-        return self.apply(function.__name__, *operands)
+    def variable(self, point: Any, count: int) -> "Taylor":
+        return Taylor(ps.pad([point, self.step], count), 0, self)
 
 
 class Taylor(Traced):
-    """Σ c_j t^(low + j). A negative `low` lets a formula divide by η on its way to η = 0.
+    """Σ c_j t^(low + j). A negative `low` lets a formula divide by t on its way to a limit."""
 
-    `guards` collects every quantity whose zero makes the formula singular.
-    """
+    composites: ClassVar = {
+        name: rule for name, rule in COMPOSITES.items() if name not in ("tanh", "cbrt")
+    }
 
-    def __init__(self, c: Array, low: int, guards: list[Array]) -> None:
-        self.c, self.low, self.guards = c, low, guards
+    def __init__(self, c: Array, low: int, trace: Trace) -> None:
+        self.c, self.low, self.trace = c, low, trace
         self.count = c.shape[-1]
 
     def coefficients(self) -> Array:
-        """The series from t^0 on; orders lost to a division by t are NaN."""
+        """The series from t^0 on. Orders lost to a division by t are NaN; at a pole, all are."""
         if self.low >= 0:
             return self._from(0)
-        kept = self.c[..., -self.low :]
-        if np.any(np.abs(self.c[..., : -self.low]) > 1e-12 * np.abs(kept[..., :1])):
-            raise BuildError("the formula diverges at η = 0, so it has no virial series")
-        return np.concatenate([kept, np.nan * self.c[..., : -self.low]], axis=-1)
+        poles, kept = self.c[..., : -self.low], self.c[..., -self.low :]
+        size = np.fmax.reduce(abs(kept[..., :3]), axis=-1, keepdims=True, initial=0)
+        diverges = np.any(abs(poles) > _ROUNDING * size, axis=-1, keepdims=True)
+        return np.where(diverges, np.nan, np.concatenate([kept, np.nan * poles], axis=-1))
+
+    @property
+    def value(self) -> Array:
+        return self.coefficients()[..., 0]
 
     def _from(self, low: int) -> Array:
         shift = self.low - low
-        return ps.multiply(np.eye(shift + 1)[shift], self.c, self.count) if shift else self.c
+        if not shift:
+            return self.c
+        zeros = np.zeros((*self.c.shape[:-1], shift))
+        return np.concatenate([zeros, self.c], axis=-1)[..., : self.count]
 
-    def _new(self, c: Array, low: int = 0) -> "Taylor":
-        return Taylor(c, low, self.guards)
+    def new(self, c: Array, low: int = 0) -> "Taylor":
+        return Taylor(c, low, self.trace)
 
-    def _lift(self, value: Any) -> "Taylor":
+    def lift(self, value: Any) -> "Taylor":
+        """A constant as a series like this one."""
+        value = unwrapped(value)
         if isinstance(value, Taylor):
             return value
-        return self._new(ps.pad(np.asarray(value)[..., None], self.count))
+        return self.new(ps.pad(np.asarray(value)[..., None], self.count))
 
-    def _divisor(self) -> "Taylor":
-        self.guards.append(self.c)
-        c, low = self.c, self.low
-        while self.count > 2 and not np.any(c[..., 0]):
-            c, low = np.concatenate([c[..., 1:], np.nan * c[..., :1]], axis=-1), low + 1
-        return self._new(c, low)
+    def _guarded(self) -> "Taylor":
+        """This quantity, noted as a guard. In a limit, its vanishing terms are taken out."""
+        self.trace.guards.append(self.c)
+        for order in range(1, min(self.count, SPARE_ORDERS) if self.trace.limit else 0):
+            head, rest = self.c[..., :order], self.c[..., order:]
+            if rest[..., 0].any() and not np.any(abs(head) > _ROUNDING * abs(rest[..., :1])):
+                return self.new(np.concatenate([rest, np.nan * head], axis=-1), self.low + order)
+        return self
 
     def _power(self, exponent: Any) -> Any:
         if isinstance(exponent, Taylor):
             return np.exp(exponent * np.log(self))
         if np.ndim(exponent) or not float(exponent).is_integer():
-            self.guards.append(self.c)
-            return self._new(ps.power(self.coefficients(), exponent, self.count))
+            base = self._guarded()
+            low = base.low * np.max(exponent)  # the root of t² is t, but that of t has no series
+            c = ps.power(ps.trimmed(base.c), exponent, self.count)
+            return self.new(np.nan * c) if low % 1 else self.new(c, int(low))
         if exponent < 0:
             return (1 / self)._power(-exponent)
         if exponent < 2:
-            return self if exponent else self._lift(1.0)
+            return self if exponent else self.lift(1.0)
         half = self._power(exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
+    def choose(self, condition: Any, chosen: Any, other: Any) -> "Taylor":
+        if isinstance(condition, Taylor):
+            condition = condition != 0
+        if np.ndim(condition) == 0:  # which keeps a pole that a later step cancels
+            return self.lift(chosen if condition else other)
+        branches = (self.lift(branch).coefficients() for branch in (chosen, other))
+        return self.new(np.where(np.asarray(condition)[..., None], *branches))
+
+    def _compare(self, name: str, first: Any, second: Any) -> Any:
+        gap = (self.lift(first) - second).coefficients()
+        if name not in ("equal", "not_equal"):
+            self.trace.switches.append(gap)
+        value = gap[..., 0]
+        if self.trace.limit:
+            value = value + gap[..., 1] * LOOK_AHEAD / self.trace.step
+            for order in range(2, min(self.count, SPARE_ORDERS)):
+                value = np.where(value == 0, gap[..., order], value)
+        return getattr(np, name)(value, 0)
+
     def apply(self, name: str, *operands: Any) -> Any:
-        if name == "where":
-            condition, chosen, other = operands
-            branches = (self._lift(branch).coefficients() for branch in (chosen, other))
-            return self._new(np.where(np.asarray(condition)[..., None], *branches))
-        if name in COMPARISONS:
-            return getattr(np, name)(*(self._lift(x).coefficients()[..., 0] for x in operands))
-        if name == "power":
-            return self._lift(operands[0])._power(operands[1])
         if name in ("add", "subtract", "multiply", "divide"):
             return self._arithmetic(name, *operands)
-        return self._function(name)
+        if name == "power":
+            return self.lift(operands[0])._power(operands[1])
+        if name == "where":
+            return self.choose(*operands)
+        if name in COMPARISONS:
+            return self._compare(name, *operands)
+        if name in SLOPES or name in ("negative", "tanh", "cbrt"):
+            return self.lift(operands[0])._elementary(name)
+        return _special(name, operands)
 
     def _arithmetic(self, name: str, first: Any, second: Any) -> "Taylor":
         if name in ("multiply", "divide") and not isinstance(second, Taylor):
-            return self._new(getattr(np, name)(first.c, np.asarray(second)[..., None]), first.low)
+            return self.new(getattr(np, name)(first.c, np.asarray(second)[..., None]), first.low)
         if name == "multiply" and not isinstance(first, Taylor):
             return self._arithmetic(name, second, first)
-        u, v = self._lift(first), self._lift(second)
+        u, v = self.lift(first), self.lift(second)
         if name == "multiply":
-            return self._new(ps.multiply(u.c, v.c, self.count), u.low + v.low)
+            product = ps.multiply(ps.trimmed(u.c), ps.trimmed(v.c), self.count)
+            return self.new(product, u.low + v.low)
         if name == "divide":
-            v = v._divisor()
-            return self._new(ps.divide(u.c, v.c, self.count), u.low - v.low)
+            v = v._guarded()
+            return self.new(ps.divide(u.c, ps.trimmed(v.c), self.count), u.low - v.low)
         low = min(u.low, v.low)
-        return self._new(getattr(np, name)(u._from(low), v._from(low)), low)
+        return self.new(getattr(np, name)(u._from(low), v._from(low)), low)
 
-    def _function(self, name: str) -> Any:
+    def _elementary(self, name: str) -> Any:
         if name == "negative":
-            return self._new(-self.c, self.low)
+            return self.new(-self.c, self.low)
         if name == "sqrt":
             return self._power(0.5)
         c = self.coefficients()
         if name == "exp":
-            return self._new(ps.exponential(c))
+            return self.new(ps.exponential(c))
         if name in ("cos", "sin"):
             wave = ps.exponential(1j * c)
-            return self._new(wave.real if name == "cos" else wave.imag)
-        if name not in _SLOPES:
-            raise BuildError(
-                f"a formula cannot use numpy.{name}: it may use arithmetic, powers, roots, "
-                "exponentials, logarithms, trigonometric functions and numpy.where"
-            )
-        slope = _SLOPES[name](self._new(c)).coefficients()
-        integral = ps.multiply([0, 1], ps.multiply(slope, ps.derivative(c), self.count), self.count)
-        integral[..., 1:] /= np.arange(1, self.count)
-        integral[..., 0] = getattr(np, name)(c[..., 0])
-        return self._new(integral)
+            return self.new(wave.real if name == "cos" else wave.imag)
+        sign = np.where(c[..., 0] < 0, -1.0, 1.0)
+        if name == "cbrt":
+            return (self * sign) ** (1 / 3) * sign
+        if name == "tanh":  # in a form that cannot overflow
+            decay = np.expm1(self * (-2 * sign))
+            return decay / (decay + 2) * -sign
+        return self.integral(SLOPES[name](self), getattr(np, name)(c[..., 0]))
+
+    def integral(self, slope: Any, value: Any) -> "Taylor":
+        """f(self), from f'(self) and the value of f at t = 0."""
+        rate = self.lift(slope) * self.new(ps.pad(ps.derivative(self.coefficients()), self.count))
+        terms = rate.coefficients()[..., :-1] / np.arange(1, self.count)
+        result = ps.multiply([0, 1], terms, self.count)
+        result[..., 0] = value
+        return self.new(result)
+
+
+def _special(name: str, operands: tuple[Any, ...]) -> Any:
+    from hscore._numerics import special
+
+    if name in special.COMPOSITES:
+        return special.COMPOSITES[name](*operands)
+    constants, u = special_operands(name, operands)
+    guard = special.GUARDS[name](*constants, u) if name in special.GUARDS else None
+    if guard is not None:
+        u.trace.guards.append(guard.c)
+    if name in special.DERIVATIVES:
+        columns = (np.asarray(x, dtype=float)[..., None] for x in (*constants, u.value))
+        outer = special.DERIVATIVES[name](np.arange(u.count), *columns)
+        return u.new(ps.compose(outer, u.coefficients()))
+    value = special.evaluate(name, *constants, u.value)
+    if name == "_lambertw":
+        return solve(lambda u, w: (w - u * np.exp(-w), 1 + u * np.exp(-w)), u, value)
+    return u.integral(special.SLOPES[name](*constants, u), value)
+
+
+def solve(residual: Callable[[Any, Any], tuple[Any, Any]], x: Taylor, start: Any) -> Taylor:
+    """The series y that starts at `start` and makes F(x, y) vanish; `residual` gives F and ∂F/∂y.
+
+    Each step of Newton's method doubles the number of terms that are right.
+    """
+    spare, known = SPARE_ORDERS if x.trace.limit else 0, 1
+    y, whole = np.asarray(start, dtype=float)[..., None], x.coefficients()
+    while known < x.count:
+        known = min(2 * known, x.count)
+        scratch = Trace(x.trace.step, x.trace.limit)
+        part, guess = (Taylor(ps.pad(c, known + spare), 0, scratch) for c in (whole, y))
+        value, slope = residual(part, guess)
+        y = (guess - guess.lift(value) / slope).coefficients()[..., :known]
+    return x.new(y)
 
 
 def expand(
-    function: Callable[[Any], Any], at: Any, step: float, count: int
-) -> tuple[Array, list[Array]]:
-    """Coefficients of function(at + step t) in t, and those of its guards."""
-    variable = Taylor(ps.pad([at, step], count), 0, [])
-    return variable._lift(function(variable)).coefficients(), variable.guards
+    function: Callable[[Any], Any], at: Any, step: Any, count: int, *, limit: bool = False
+) -> tuple[Array, Trace]:
+    """The first `count` coefficients of function(at + step t) in t, and the trace of that run."""
+    trace = Trace(step, limit)
+    variable = trace.variable(at, count + SPARE_ORDERS if limit else count)
+    return variable.lift(function(variable)).coefficients()[..., :count], trace

@@ -1,15 +1,16 @@
 """From a method spec to an equation of state."""
 
 import functools
+import pickle
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
+from hscore._eos.agreement import check_agreement, check_form
 from hscore._eos.equation import EquationOfState
 from hscore._errors import (
-    BuildError,
     HscoreError,
     InputError,
     PluginError,
@@ -55,7 +56,7 @@ class Spec:
     def form(self, series: VirialSeries) -> Form:
         form = self.method.build(series, **self.values)
         if not isinstance(form, Form):
-            raise TypeError(f"it returned {form!r:.60}, not an hscore.Rational or hscore.Formula")
+            raise TypeError(f"it returned {form!r:.60}, not an hscore.Rational or another Form")
         return form
 
     @np.errstate(all="ignore")
@@ -65,25 +66,19 @@ class Spec:
         try:
             given = series if self.terms is None else series.first(max(self.terms, 1))
             form = self.form(given)
-            start = form.taylor(3, 2.0**-series.d)
-            if start.shape != (3,):
-                raise TypeError(f"its form has the shape {start.shape[:-1]} for one series")
+            limit = landmark(series.d, "close_packing") or 1.0
+            check_form(form, series.d, limit)
             eos = EquationOfState(
                 form,
                 given,
                 self.form,
                 spec=self.text(),
                 citation=self.method.citation,
-                close_packing=landmark(series.d, "close_packing") or 1.0,
-                recipe=functools.partial(build, self.text(), series=given),
+                close_packing=limit,
+                recipe=_Recipe(self, given),
+                phase=self.method.phase,
             )
-            probe = form.z(min(eos.domain_end, 2.0**-series.d) * np.array([[0.25], [0.5]]))
-            if probe.shape != (2, 1):
-                raise TypeError(f"its Z has the shape {probe.shape} for η of shape (2, 1)")
-            if not (np.isfinite(start).all() and np.isfinite(probe).all()):
-                raise BuildError(
-                    f"plugin {self.plugin} gave a Z that is NaN or infinite near η = 0"
-                )
+            check_agreement(eos, f"plugin {self.plugin}")
         except HscoreError as error:
             error.args = (f"{self.text()} at d = {series.d}: {error}",)
             raise
@@ -92,6 +87,22 @@ class Spec:
                 f"{self.text()} of plugin {self.plugin} failed at d = {series.d}: {describe(error)}"
             ) from error
         return eos
+
+
+@attrs.frozen
+class _Recipe:
+    """Builds an equation again in another process, where its method may not be registered."""
+
+    spec: Spec
+    series: VirialSeries
+
+    def __call__(self) -> EquationOfState:
+        return self.spec.build(self.series)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle  # which takes lambdas and a script's own functions by value
+
+        return pickle.loads, (cloudpickle.dumps(functools.partial(self.spec.build, self.series)),)
 
 
 def parse_spec(text: str, overrides: Mapping[str, Any] | None = None) -> Spec:

@@ -1,0 +1,134 @@
+"""What the forms made of a user's function have in common."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hscore._errors import BuildError, describe
+from hscore._forms.base import Form, Singularity, origin
+from hscore._numerics import power_series as ps
+from hscore._numerics.survey import PATCH_TERMS, Survey, survey
+from hscore._numerics.taylor import Trace, expand
+from hscore._numerics.types import Array
+
+_CAUSES = (
+    "Treat η as one number, and change nothing in place. The usual causes are np.sum, np.dot or "
+    "np.prod over terms (write Python's sum), `if`, min or max (write np.where, np.minimum, "
+    "np.maximum), indexing (write np.where), and out= or /= on a value that has another name"
+)
+
+
+def real_values(function: Callable[..., Any], *arguments: Array) -> Array:
+    """A formula on copies of arrays, which it may overwrite. Complex results are NaN."""
+    value = np.asarray(function(*(np.array(argument) for argument in arguments)))
+    if np.iscomplexobj(value):
+        value = np.where(value.imag == 0, value.real, np.nan)
+    return np.asarray(value + 0 * arguments[0])
+
+
+def check_traceable(function: Callable[[Any], Any], eta: Array) -> None:
+    """Raise BuildError unless a formula gives the same values on an array and on series."""
+    try:
+        traced = expand(function, eta, 1.0, 2)[0][..., 0] + 0 * eta
+        direct = real_values(function, eta)
+    except BuildError:
+        raise
+    except (TypeError, ValueError, IndexError, AttributeError) as error:
+        raise BuildError(f"the formula fails with {describe(error)}. {_CAUSES}") from error
+    if not direct.shape == traced.shape == eta.shape:
+        raise BuildError(f"the formula's result lacks the shape of η. {_CAUSES}")
+    if np.any(np.imag(traced)):
+        raise BuildError("the formula returns complex numbers; Z must be real")
+    differs = np.isfinite(traced) & ~(abs(direct - traced) <= 1e-6 * (1 + abs(traced)))
+    if differs.any():
+        raise BuildError(
+            f"at η = {eta[differs][0]:.4g} the formula gives {direct[differs][0]:.8g} on an array, "
+            f"but {traced[differs][0]:.8g} on its own. {_CAUSES}"
+        )
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Expression(Form):
+    """A form made of a user's function. All follows from running `_z` on arrays and on series."""
+
+    function: Callable[..., Any] = attrs.field(validator=attrs.validators.is_callable())
+    singularities: Sequence[Singularity] | None = attrs.field(default=None, kw_only=True)
+    # What `end` and `domain_start` have found, upwards and downwards.
+    _surveys: dict[bool, Survey] = attrs.field(factory=dict, init=False)
+
+    def _z(self, eta: Any) -> Any:
+        """Z of an array, or of a stand-in for η."""
+        raise NotImplementedError
+
+    def _reach(self, far: Any, *, upwards: bool) -> Any:
+        """How far towards `far` there is a Z to survey."""
+        return far
+
+    def _patched(
+        self, function: Callable[[Any], Any], direct: Array, eta: Array, step: Any
+    ) -> Array:
+        """The series `direct` of `function`, mended around each point where a factor cancels."""
+        count = direct.shape[-1]
+        for patch in (patch for found in self._surveys.values() for patch in found.patches):
+            near = abs(eta - patch.centre) < patch.width
+            if near.any():
+                centre = patch.centre
+                series = expand(function, centre, centre, PATCH_TERMS + 2 * count, limit=True)[0]
+                local = ps.shifted(series, eta / centre - 1, count)
+                local = local * np.asarray(step / centre)[..., None] ** np.arange(count)
+                direct = np.where(near[..., None], local, direct)
+        return direct
+
+    def _values(self, function: Callable[[Any], Any], eta: Array) -> Array:
+        return self._patched(function, real_values(function, eta)[..., None], eta, 1.0)[..., 0]
+
+    def z(self, eta: Array) -> Array:
+        return self._values(self._z, eta)
+
+    def slope(self, eta: Array) -> Array:
+        return self.taylor_at(eta, 2, 1.0)[..., 1]
+
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array:
+        direct = expand(self._z, eta, step, count)[0] + 0 * np.asarray(eta)[..., None]
+        return self._patched(self._z, direct, eta, step)
+
+    def taylor(self, count: int, scale: float) -> Array:
+        return expand(self._z, 0.0, scale, count, limit=True)[0]
+
+    def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
+        return self._z(eta)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _first_run(self) -> tuple[Array, Trace]:
+        return expand(self._z, np.array([origin(self)]), 1.0, 2, limit=not self.anchor)
+
+    def singular_points(self) -> Sequence[Singularity] | None:
+        trace = self._first_run[1]
+        is_entire = not (trace.guards or trace.switches)
+        return () if is_entire and self.singularities is None else self.singularities
+
+    @np.errstate(all="ignore")
+    def _survey(self, declared: Array, *, upwards: bool) -> Array:
+        series, trace = self._first_run
+        far, sampled = self._reach(declared, upwards=upwards), len(series) > 1
+        if not (trace.guards or trace.switches) or (sampled and self.singularities is not None):
+            return np.asarray(far)
+        # The last hair is left out: to search it for a singularity that is known costs time.
+        short = far + (origin(self) - far) * 1e-9
+        found = self._surveys[upwards] = survey(self._z, origin(self), short, sampled=sampled)
+        return np.where(abs(found.end - short) <= 1e-15 * (origin(self) + short), far, found.end)
+
+    def end(self, limit: float) -> Array:
+        return self._survey(super().end(limit), upwards=True)
+
+    def domain_start(self, limit: float) -> Array:
+        start = super().domain_start(limit)
+        return self._survey(start, upwards=False) if self.anchor else start
+
+    def all_kinks(self) -> Sequence[float]:
+        found = (kink for one in self._surveys.values() for kink in one.kinks)
+        return sorted({*self.kinks, *found})

@@ -1,0 +1,142 @@
+"""Z as the solution of an equation."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hscore._errors import BuildError
+from hscore._forms.base import Singularity, origin
+from hscore._forms.expression import Expression, check_traceable
+from hscore._numerics import power_series as ps
+from hscore._numerics.continuation import Branch, correct
+from hscore._numerics.dual import with_slope
+from hscore._numerics.memo import Function, remembering
+from hscore._numerics.taylor import Taylor, Trace, solve
+from hscore._numerics.types import Array
+
+# The branch is followed from 1/16 of the radius, where 16 terms of the series are exact.
+_TERMS = 16
+# The values of Z among which the one at an anchor is looked for.
+_CANDIDATES = np.geomspace(1e-2, 1e4, 400)[:, None]
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Implicit(Expression):
+    """The Z for which function(η, Z) = 0, on the branch with Z = 1 at η = 0.
+
+    The function is written as for a `Formula`. The domain ends where the branch turns back,
+    diverges or meets another. With an `anchor`, the branch is the one through the anchor's η;
+    if there are several, `guess` says roughly what Z is there.
+    """
+
+    guess: float | None = attrs.field(default=None, kw_only=True)
+
+    def _residual(self, eta: Any, z: Any) -> tuple[Any, Any]:
+        return with_slope(self.function, eta, z, by=1)
+
+    @cached_property
+    def _unit(self) -> float:
+        """A unit of η in which the series does not overflow."""
+        return float(1 / np.fmax.reduce(abs(self.taylor(2, 1.0)), axis=None))
+
+    @cached_property
+    def _series(self) -> Array:
+        return self.taylor(_TERMS, self._unit)
+
+    def _near_zero(self, eta: Array) -> Array:
+        return np.asarray(ps.polyval(self._series, eta / self._unit))
+
+    @cached_property
+    def _z_at_anchor(self) -> Array:
+        eta = np.full_like(_CANDIDATES, origin(self))
+        values = np.real(self._residual(eta, _CANDIDATES)[0]) + 0 * eta
+        crosses = (values[:-1] * values[1:] <= 0) & (values[:-1] != 0)
+        rows = np.flatnonzero(crosses.any(axis=1))
+        low, high = _CANDIDATES[rows], _CANDIDATES[rows + 1]
+        z = correct(self.function, eta[rows], (low + high) / 2 + 0 * values[rows])[0]
+        # Where the sign changes through a pole, Newton's method leaves the bracket.
+        z = np.where(crosses[rows] & (abs(2 * z - low - high) < 1.01 * (high - low)), z, np.nan)
+        found = np.isfinite(z).sum(axis=0)
+        if not found.any():
+            raise BuildError(f"no Z from 0.01 to 10,000 solves the equation at η = {eta[0, 0]:g}")
+        if self.guess is None and found[0] > 1:
+            listed = ", ".join(f"{root:.5g}" for root in z[np.isfinite(z[:, 0]), 0])
+            raise BuildError(f"Z at the anchor may be {listed}; choose one with guess=")
+        nearest = np.argmin(np.nan_to_num(abs(z - (self.guess or 0)), nan=np.inf), axis=0)
+        chosen = z[nearest, np.arange(len(nearest))]
+        return np.asarray(chosen if len(chosen) > 1 else chosen[0])
+
+    @cached_property
+    def _first_eta(self) -> Array:
+        if self.anchor:
+            return np.asarray(self.anchor.eta)
+        return np.asarray(np.minimum(ps.growth_radius(self._series), 1) * self._unit / _TERMS)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _branches(self) -> tuple[Branch, Branch]:
+        """Upwards and downwards from the first point."""
+        z = self._z_at_anchor if self.anchor else self._near_zero(self._first_eta)
+        eta, z = (np.array(x, ndmin=1) for x in np.broadcast_arrays(self._first_eta, z))
+        scale = eta if self.anchor else _TERMS * eta
+        return (
+            Branch(self.function, eta, z, eta / 16, scale),
+            Branch(self.function, eta, z, -eta / 16, scale),
+        )
+
+    @cached_property
+    def _solution(self) -> Function:
+        return remembering(self._solve)
+
+    @np.errstate(all="ignore")
+    def _solve(self, eta: Array) -> Array:
+        upwards, downwards = self._branches
+        is_above = eta >= self._first_eta
+        z = upwards.z(np.where(is_above, eta, np.nan))
+        if is_above.all():
+            return z
+        if self.anchor:
+            return np.where(is_above, z, downwards.z(np.where(is_above, np.nan, eta)))
+        return np.where(is_above, z, self._near_zero(eta))
+
+    def _z(self, eta: Any) -> Any:
+        if not isinstance(eta, Taylor):
+            return self._solution(eta)
+        if self.anchor or eta.value.any():
+            start = self._solution(np.atleast_2d(eta.value))
+            z = solve(self._residual, eta, start if eta.value.ndim == 2 else start[0])
+        else:
+            z = solve(self._residual, eta, 1.0)
+        # Once more, so that the trace sees the function's own guards and switches.
+        self.function(eta, z)
+        return z
+
+    def slope(self, eta: Array) -> Array:
+        z = self._solution(eta)
+        f_eta, f_z = with_slope(self.function, eta, z)[1], self._residual(eta, z)[1]
+        return np.asarray(np.real(-f_eta / f_z) + 0 * z)
+
+    def _reach(self, far: Any, *, upwards: bool) -> Any:
+        reached = self._branches[not upwards].reach(far)
+        return reached if reached.size > 1 else reached[0]
+
+    def closed_form(self, eta: Any, *, typeset: bool = False) -> None:
+        return None
+
+    def singular_points(self) -> Sequence[Singularity] | None:
+        return self.singularities
+
+    def check(self, eta: Array) -> None:
+        check_traceable(lambda x: self.function(1 * x, 1 + 20 * x), eta)
+        if self.anchor:
+            return
+        x = Trace(float(eta.min()), limit=True).variable(0.0, _TERMS)
+        value, slope = self._residual(x, x.lift(1.0))
+        if not abs((x.lift(value) / slope).value) < 1e-9:
+            raise BuildError(
+                "Z = 1 is not a simple root of the equation as η goes to 0; a branch that does "
+                "not start from the ideal gas needs an anchor"
+            )
