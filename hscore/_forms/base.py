@@ -10,6 +10,7 @@ import numpy as np
 from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
 from hscore._numerics.roots import first_positive
+from hscore._numerics.survey import Patch
 from hscore._numerics.types import Array
 
 
@@ -18,7 +19,8 @@ class Singularity:
     """A point near which Z behaves as (1 - η/location)^exponent.
 
     `residue` is that term's amplitude at a pole, as in the papers: Z ≈ residue/(1 - η/location)
-    at a simple one. `spurious` marks a pole that a nearby zero all but cancels.
+    at a simple one. `spurious` marks a pole that a nearby zero all but cancels,
+    unless it is one of a row that traces a branch cut.
     """
 
     location: Any
@@ -110,6 +112,10 @@ class Form:
     def all_kinks(self) -> Sequence[float]:
         """The `kinks`, and any that were found in looking for the ends of the domain."""
         return self.kinks
+
+    def patches(self) -> Sequence[Patch]:
+        """The stretches where the closed form divides 0 by 0, away from η = 0."""
+        return ()
 
     def check(self, eta: Array) -> None:
         """Raise BuildError if the form is written wrongly. Some η may be outside its domain."""

@@ -10,7 +10,7 @@ import numpy as np
 from hscore._errors import BuildError, describe
 from hscore._forms.base import Form, Singularity, origin
 from hscore._numerics import power_series as ps
-from hscore._numerics.survey import PATCH_TERMS, Survey, survey
+from hscore._numerics.survey import PATCH_TERMS, Patch, Survey, survey
 from hscore._numerics.taylor import Trace, expand
 from hscore._numerics.types import Array
 
@@ -72,7 +72,7 @@ class Expression(Form):
     ) -> Array:
         """The series `direct` of `function`, mended around each point where a factor cancels."""
         count = direct.shape[-1]
-        for patch in (patch for found in self._surveys.values() for patch in found.patches):
+        for patch in self.patches():
             near = abs(eta - patch.centre) < patch.width
             if near.any():
                 centre = patch.centre
@@ -128,6 +128,9 @@ class Expression(Form):
     def domain_start(self, limit: float) -> Array:
         start = super().domain_start(limit)
         return self._survey(start, upwards=False) if self.anchor else start
+
+    def patches(self) -> Sequence[Patch]:
+        return [patch for found in self._surveys.values() for patch in found.patches]
 
     def all_kinks(self) -> Sequence[float]:
         found = (kink for one in self._surveys.values() for kink in one.kinks)

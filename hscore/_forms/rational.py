@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from hscore._errors import BuildError
-from hscore._forms.base import Form, Singularity
+from hscore._forms.base import Form, Singularity, locations
 from hscore._numerics import power_series as ps
 from hscore._numerics.conventions import rescale
 from hscore._numerics.roots import distinct_roots, first_positive_root, roots
@@ -18,6 +18,9 @@ from hscore._numerics.types import Array
 
 # A zero within this fraction of a pole's modulus makes the two a pole-zero pair.
 _PAIR_DISTANCE = 1e-2
+# Along a cut each pole has a zero within this fraction, and the next pole lies within this angle,
+# this factor in modulus, and this factor in the distance to its zero.
+_CUT_DISTANCE, _CUT_ANGLE, _CUT_SPACING, _CUT_WEAKENING = 0.35, 0.3, 2.5, 1e3
 
 
 def _polynomial(coefficients: Any) -> Array:
@@ -34,6 +37,26 @@ def _vanishes(polynomial: Array, at: complex) -> bool:
 
 def _deflated(polynomial: Array, root: complex) -> Array:
     return ps.divide(polynomial, [1, -1 / root], polynomial.shape[-1] - 1)
+
+
+def _spurious(poles: Array, residues: Array, zeros: Array) -> Array:
+    """Which poles a zero all but cancels, leaving out those that trace a branch cut.
+
+    An approximant draws a cut as a row of poles and zeros, whose residues share a sign and fade
+    towards the branch point. So a weak pole is no defect if it continues a row of sound ones.
+    """
+    gaps = np.fmin.reduce(abs(zeros / poles[:, None] - 1), axis=-1, initial=np.inf)
+    ratios = poles / poles[:, None]
+    continues = (
+        (abs(np.angle(ratios)) < _CUT_ANGLE)
+        & (abs(np.log(abs(ratios))) < math.log(_CUT_SPACING))
+        & ((residues * residues[:, None].conj()).real > 0)
+        & (gaps < np.minimum(_CUT_DISTANCE, _CUT_WEAKENING * gaps[:, None]))
+    )
+    spurious = gaps < _PAIR_DISTANCE
+    for _ in poles:
+        spurious &= ~(continues & ~spurious).any(axis=-1)
+    return np.asarray(spurious)
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)
@@ -138,7 +161,6 @@ class Rational(Form):
         found = distinct_roots(self.denominator)
         if self.numerator.ndim > 1:
             return [Singularity(where) for where in (*found, *self.poles)]
-        zeros = roots(self.numerator)
         singularities = []
         for where in dict.fromkeys([*found, *self.poles]):
             order = found.get(where, 0) + self.poles.get(where.real if not where.imag else 0, 0)
@@ -148,14 +170,12 @@ class Rational(Form):
                 (1 - where / root) ** m for root, m in found.items() if root != where
             )
             rest = self.denominator[0] * others * self._known_factor(complex(where), skip=where)
-            paired = np.any(np.abs(zeros - where) < _PAIR_DISTANCE * abs(where))
-            singularities.append(
-                Singularity(
-                    where,
-                    "pole" if float(order).is_integer() else "branch point",
-                    ps.polyval(self.numerator, where) / rest,
-                    -order,
-                    spurious=bool(paired and where not in self.poles),
-                )
-            )
-        return singularities
+            kind = "pole" if float(order).is_integer() else "branch point"
+            residue = ps.polyval(self.numerator, where) / rest
+            singularities.append(Singularity(where, kind, residue, -order))
+        residues = np.array([point.residue for point in singularities], dtype=complex)
+        spurious = _spurious(locations(singularities), residues, roots(self.numerator))
+        return [
+            attrs.evolve(point, spurious=bool(flag and point.location not in self.poles))
+            for point, flag in zip(singularities, spurious, strict=True)
+        ]

@@ -13,6 +13,10 @@ import hscore
 from hscore.numerics import Array, derivative, multiply, pad, polyval, roots, solve_increasing
 from hscore_alexanian.sheets import principal_singularities
 
+# A zero of r whose c_i is smaller than this is all but cancelled by a zero of q. That makes a branch
+# point within π c_i of the real axis, past which the pressure stands still.
+_WEAK = 1e-2
+
 
 def _first_positive(points: Array) -> Array:
     on_axis = (points.imag == 0) & (points.real > 0)
@@ -58,9 +62,11 @@ class Solution(hscore.Form):
     @cached_property
     def _branch(self) -> tuple[Array, Array]:
         """The w and x at which the real branch ends: at a zero of r the pressure levels off."""
-        level, turn = _first_positive(self._fractions[0]), _first_positive(roots(self.q).T)
-        w = 1 / (1 + 1 / np.minimum(level, turn))
-        return w, np.where(level < turn, np.inf, self._x(w))
+        zeros, weights = self._fractions
+        level, turn = _first_positive(zeros), _first_positive(roots(self.q).T)
+        is_weak = np.any((zeros == level) & (abs(weights) < _WEAK), axis=0) & (turn < 2 * level)
+        w, w_turn = (1 / (1 + 1 / z) for z in (np.minimum(level, turn), turn))
+        return w, np.where((level < turn) & ~is_weak, np.inf, self._x(w_turn))
 
     def divergence(self) -> dict[str, Array]:
         """Where P diverges, Eq. (2.9), and its amplitude there, Eq. (2.8); none if it does not."""
@@ -84,6 +90,8 @@ class Solution(hscore.Form):
 
         start = w_end * x / (w_end + x * (1 - w_end / x_end))
         w = solve_increasing(residual, np.where(x > 0, start, np.nan), 0.0, w_end)
+        # Where the pressure has levelled off to within rounding error, there is nothing to solve.
+        w = np.where(np.isnan(w) & (x > self._x(w_end * (1 - 1e-13))), w_end, w)
         return np.asarray(w / (1 - w))
 
     def z(self, eta: Array) -> Array:
