@@ -1,25 +1,31 @@
-"""The commands that pass a verdict: check and reproduce."""
+"""The command that passes a verdict on a user's simulation."""
 
-import collections
+import math
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import click
 
 import hscore
-from hscore._cli import options
-from hscore._cli.output import Row, emit, say, table
+from hscore._cli import options, reading
+from hscore._cli.output import Row, emit, say
+from hscore._cli.output import table as print_table
 from hscore._numerics.notation import bracketed
 from hscore._text import printable
 
 
 def _point(row: Row) -> Row:
+    is_finite = math.isfinite(row["particles"])
+    is_shifted = is_finite and (row["shift"] or row["shift_std"] > 0)
     return {
         "eta": f"{row['eta']:.6g}",
+        "N": f"{row['particles']:.0f}" if is_finite else "",
         "Z": bracketed(row["Z"], row["Z_std"]),
+        "shift": f"{row['shift']:+.3g} ± {row['shift_std']:.1g}" if is_shifted else "",
         "reference": bracketed(row["reference"], row["reference_std"]),
-        "deviation": f"{row['deviation']:+.3g}",
-        "in %": f"{100 * row['relative_deviation']:+.2g}",
+        "deviation": f"{row['deviation']:+.3g}".replace("+nan", ""),
+        "in %": f"{100 * row['relative_deviation']:+.2g}".replace("+nan", ""),
         "standard errors": f"{row['sigmas']:+.1f}".replace("+nan", ""),
         "note": row["note"],
     }
@@ -28,58 +34,41 @@ def _point(row: Row) -> Row:
 @click.command()
 @click.argument("file", type=options.PATH)
 @options.one_dimension
-@click.option("-m", "--reference", help="A method spec; the most accurate if not given.")
-@options.columns
+@click.option("-m", "--reference", help="A method spec; the best-ranked if not given.")
+@click.option("--plot", type=options.PATH, help="Draw the deviations in this HTML file.")
+@reading.table_options
+@reading.run_options
+@reading.state_options
 @options.form
-def check(file: Path, d: int | None, reference: str | None, columns: str | None, form: str) -> None:
+def check(
+    file: Path,
+    d: int | None,
+    reference: str | None,
+    plot: Path | None,
+    table: dict[str, Any],
+    run: dict[str, Any],
+    state: dict[str, Any],
+    form: str,
+) -> None:
     """Is my simulation code right?
 
-    FILE is a table of η or density, Z or pressure, and errors. Exits 1 if they are inconsistent
-    with the reference.
+    FILE is a table of η or density, Z or pressure, and errors, or a time series of pressures;
+    - reads standard input. Exits 1 if the results are inconsistent with the reference.
     """
-    result = hscore.check(hscore.read_simulation(file, d, columns=columns), reference)
+    simulation = hscore.read_simulation(file, d, **table, **run, **state)
+    result = hscore.check(simulation, reference)
     rows = [{str(k): v for k, v in row.items()} for row in result.to_dataframe().to_dict("records")]
     verdict = f"Verdict: {result.attrs['verdict']}. {result.attrs['explanation']}"
-    emit(rows, form, lambda: table([_point(row) for row in rows]))
+    emit(rows, form, lambda: print_table([_point(row) for row in rows]))
     if form == "table":
         print("\n" + textwrap.fill(printable(verdict), 100, break_on_hyphens=False))
     else:
         say(verdict)
+    if plot:
+        from hscore._report.deviations import deviations_page
+        from hscore._study.check import transition
+
+        deviations_page(result, simulation.name, transition(simulation.d), plot)
+        say(f"Wrote {plot}")
     if result.attrs["verdict"] == "inconsistent":
-        raise SystemExit(1)
-
-
-@click.command()
-@click.argument("paper", required=False)
-@options.folder
-@options.form
-def reproduce(paper: str | None, output: Path, form: str) -> None:
-    """Recompute the papers' numbers. Exits 1 on any failure."""
-    from hscore._files.writing import check_folder
-    from hscore._report.page import reproduction_page
-    from hscore._study.reproduce import figures_of, papers, rows_of
-
-    check_folder(output)
-    done = []
-    for one in papers(paper):
-        figures, problems = figures_of(one)
-        done.append((one.name, one.citation, rows_of(one) + problems, figures))
-    rows = [row for _, _, judged, _ in done for row in judged]
-    failures = [row for row in rows if row["verdict"] == "fails"]
-
-    def as_table() -> None:
-        counts = collections.Counter((row["paper"], row["verdict"]) for row in rows)
-        verdicts = ("agrees", "discrepancy", "fails")
-        table([{"paper": name} | {v: counts[name, v] for v in verdicts} for name, *_ in done])
-        table(
-            [
-                {k: row[k] for k in ("paper", "item", "printed", "computed", "reason")}
-                for row in failures
-            ]
-        )
-
-    emit(rows, form, as_table)
-    reproduction_page(done, output / "reproduction.html")
-    say(f"Wrote {output / 'reproduction.html'}")
-    if failures:
         raise SystemExit(1)

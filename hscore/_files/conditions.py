@@ -38,16 +38,17 @@ class Stated:
 
     def __str__(self) -> str:
         known = self.values[~np.isnan(self.values)]
-        ends = dict.fromkeys(f"{value:.8g}" for value in (known.min(), known.max()))
+        ends = dict.fromkeys(f"{value:.7g}" for value in (known.min(), known.max()))
         return f"{self.name} = {' to '.join(ends)} from {self.origin}"
 
 
 def _number(text: str) -> float:
     """A number or a fraction such as 2/3; NaN for anything else."""
-    top, slash, bottom = (parse(part) for part in text.partition("/"))
-    if "/" not in text:
-        return top[0] if top else math.nan
-    return top[0] / bottom[0] if top and bottom and bottom[0] else math.nan
+    top, slash, bottom = text.partition("/")
+    numerator, denominator = parse(top), parse(bottom if slash else "1")
+    if numerator and denominator and denominator[0]:
+        return numerator[0] / denominator[0]
+    return math.nan
 
 
 def _option(name: str, given: Any, is_valid: Callable[[float], bool], expected: str) -> float:

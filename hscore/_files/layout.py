@@ -17,6 +17,7 @@ from hscore._files.lines import (
     states_something,
 )
 from hscore._files.names import is_known, is_subject
+from hscore._files.numbers import parse
 
 # How many rows decide the delimiter, and how many lines above them may hold the header.
 _SAMPLE = 200
@@ -47,14 +48,24 @@ class _Header:
     cells: tuple[str, ...] = attrs.field(order=False)
 
 
+def _sample(rows: Sequence[Line]) -> Sequence[Line]:
+    return rows[:: 1 + len(rows) // _SAMPLE]
+
+
 def _numeric_share(cells: Sequence[str]) -> float:
     filled = [cell for cell in cells if cell]
     return count_numbers(filled) / len(filled) if len(filled) > 1 else 0
 
 
+def _has_only_decimal_commas(text: str) -> bool:
+    """As in `0,1 fcc 1,2`, where cutting at the commas would also leave numbers."""
+    words = text.split()
+    return len(words) > 1 and all(parse(w) and w[-1] != "," for w in words if "," in w)
+
+
 def _delimiter(rows: Sequence[Line], above: Sequence[Line], named: Collection[str]) -> str:
     """The one that cuts the header and every row alike, or else leaves the most numbers."""
-    sample = [row.text for row in rows[:: 1 + len(rows) // _SAMPLE]]
+    sample = [row.text for row in _sample(rows)]
 
     def merit(delimiter: str) -> tuple[bool, float]:
         table = [split(text, delimiter, keep_empty=True) for text in sample]
@@ -64,13 +75,14 @@ def _delimiter(rows: Sequence[Line], above: Sequence[Line], named: Collection[st
         return alike and delimiter != " ", sum(map(_numeric_share, table))
 
     present = [one for one in DELIMITERS if one == " " or any(one in text for text in sample)]
-    return max(present, key=merit)
+    has_decimal_commas = all(map(_has_only_decimal_commas, sample))
+    return max((one for one in present if one != "," or not has_decimal_commas), key=merit)
 
 
-def _width(table: Sequence[Sequence[str]], delimiter: str) -> int:
+def _width(rows: Sequence[Line], delimiter: str) -> int:
     """The longest row. Spaces also cut sentences into cells, and those must not count."""
-    lengths = [len(cells) for cells in table]
-    usual = collections.Counter(lengths).most_common(1)[0][0]
+    table = [split(row.text, delimiter) for row in rows]
+    usual = collections.Counter(map(len, table)).most_common(1)[0][0]
     longer = (cells for cells in table if len(cells) > usual)
     return max([usual, *(len(c) for c in longer if delimiter != " " or _starts_with_data(c))])
 
@@ -222,15 +234,15 @@ def _layouts(
     if not candidates:
         return []
     delimiter = _delimiter(candidates, lines[section.start : candidates[0].number - 1], named)
-    table = {line.number: split(line.text, delimiter) for line in candidates}
     holds_data = (
         line
         for line in candidates
-        if count_numbers(cells := table[line.number]) >= fewest
+        if count_numbers(cells := split(line.text, delimiter)) >= fewest
         and (delimiter != " " or _starts_with_data(cells))
     )
     first = next(holds_data, candidates[0])
-    width = _width([cells for number, cells in table.items() if number >= first.number], delimiter)
+    candidates = candidates[candidates.index(first) :]
+    width = _width(_sample(candidates), delimiter)
     above = lines[section.start : first.number - 1]
     found = _find_header(above, delimiter, width, first, named)
     header, at = (found.cells, found.line) if found else ((), 0)
@@ -245,8 +257,8 @@ def _layouts(
         at = next(damaged, first).number - 1
     elif joined := _with_units(header, lines[at], delimiter):
         header, at = joined, at + 1
-    width = len(header) or width
-    is_labelled = not count_numbers(table[first.number][:1])
+    width = len(header) or _width(candidates, delimiter)
+    is_labelled = not count_numbers(split(first.text, delimiter)[:1])
     rows, skipped, follows_row = [], [], True
     for line in lines[at : section.stop]:
         if line.is_comment or line.is_blank:

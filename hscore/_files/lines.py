@@ -16,8 +16,9 @@ _COMMENT = re.compile(rf'\s*("?){_MARK}')
 # A remark may follow the cells of a row. The # of "run #3" starts none.
 _REMARK = re.compile(rf"(?!(?<=[A-Za-z]) #\d)\s{_MARK}(?<!%).*")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]*[)\]](?=\s|$))?)')
+_PADDING = re.compile(r"[\s']")
 _TOKEN = re.compile(r"(?:\(\d+,\d+\)|[^\s,;|&\"'])+")
-_PLAIN_NUMBER = r"[+-]?+\d++\.?+\d*+(?:[eE][+-]?+\d++)?+"
+_PLAIN_NUMBER = r"[+-]?+\d++\.?+\d*+(?:\(\d++\))?+(?:[eE][+-]?+\d++)?+"
 _PLAIN_ROW = re.compile(rf"[ \t]*+{_PLAIN_NUMBER}(?:[ \t,;]++{_PLAIN_NUMBER})++[ \t,;]*+")
 _VALUE = r"[^\s,;\"]+(?:,\d+(?![.\d]))*"
 _PAIR = re.compile(rf"(?<![\w^*])[^\W\d][\w*]*+\s*[=:]\s*{_VALUE}")
@@ -28,7 +29,10 @@ _KEY = re.compile(r"(?:[\w\\{}*/^-]+ ){0,2}[\w\\{}*/^-]+$")
 _STATED = re.compile(
     rf"[\s,;\"]*(?:[^\W\d]\w*\s*=\s*)*({_VALUE}(?: ?[x×*^] ?\d[^\s,;\"]*| \d{{3}}\b(?![.,]\d))*)"
 )
-_MORE_VALUES = re.compile(r"\s*(?:[,;-]\s*|(?:to|and|or) )?\d")
+# What makes a list or a range of it, as "N = 500, 4000" is and "N = 500, 10 runs" is not.
+_MORE_VALUES = re.compile(
+    r"\s*(?:to|and|or|-)\s*\d|[\s,;]*\d[\d.]*+(?! (?!and|or|particles|spheres|disks|atoms)[a-z])"
+)
 # A setting with no sign: "dimension 2", or two cells of a spreadsheet.
 _UNSIGNED = re.compile(r'[\s,;"]*([^\W\d]\w*)[\s,;"]+(\d[\d.,eE^+-]*?)[\s,;"]*')
 _LAMMPS_END = re.compile(r"Loop time of .* with (\d+) atoms")
@@ -77,7 +81,8 @@ def split(text: str, delimiter: str, keep_empty: bool = False) -> list[str]:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
     else:
         cells = text.split(delimiter)
-    cells = [cell.strip().strip("'") for cell in cells]
+    if _PADDING.search(text):
+        cells = [cell.strip().strip("'") for cell in cells]
     while cells and not (cells[-1] or keep_empty):
         cells.pop()
     return cells

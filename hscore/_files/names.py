@@ -45,6 +45,8 @@ _CONDITIONS = {
     "flags": r"flags?",
     "finite size": r"finitesize(?:correction)?",
 }
+_ROLES = [*_SUBJECTS, *_CONDITIONS]
+_ANY_ROLE = re.compile("|".join(f"({pattern})" for pattern in (_SUBJECTS | _CONDITIONS).values()))
 _ERROR = (
     r"±|stderr(?:or)?|standard(?:error|deviation)|std(?:dev)?|stdev|err(?:or)?(?:bar)?s?"
     r"|sd|sem?|unc(?:ertainty)?|sigma|delta"
@@ -88,16 +90,18 @@ def _readings(heading: str) -> list[str]:
     return [plain(text) for text in dict.fromkeys([heading, bare, *sides])]
 
 
+def _match(name: str) -> str | None:
+    match = _ANY_ROLE.fullmatch(name)
+    return _ROLES[match.lastindex - 1] if match and match.lastindex else None
+
+
 @functools.lru_cache(4096)
 def role_of(heading: str) -> str | None:
     """A key of the tables above, or None. An error is no role: see `error_in`."""
     if len(heading) > 200:
         return None
-    for name in _readings(heading):
-        for role, pattern in (_SUBJECTS | _CONDITIONS).items():
-            if re.fullmatch(pattern, name):
-                return role
-    return None
+    found = (_match(name) for name in _readings(heading))
+    return next(filter(None, found), None)
 
 
 def is_subject(heading: str) -> bool:
@@ -116,6 +120,8 @@ def error_in(heading: str) -> ErrorHeading | None:
         scale = 0.01 if percents else 1.0 if relatives or ratios else 0.0
         if re.fullmatch(rf"(?:abs(?:olute)?|stat(?:istical)?)?(?:{_ERROR})", name):
             return ErrorHeading(None, scale)
+        if not (re.search(_ERROR, name) or name.startswith("d")):
+            continue
         for role, pattern in _SUBJECTS.items():
             before, after = rf"(?:{_ERROR}|d)(?:of|in)?(?:{pattern})", rf"(?:{pattern})(?:{_ERROR})"
             if re.fullmatch(f"{before}|{after}", name):

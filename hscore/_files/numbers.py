@@ -69,8 +69,9 @@ def parse(cell: str) -> tuple[float, float] | None:
     match = _NUMBER.fullmatch(_SCALED_PAIR.sub(r"\1\3±\2\3", cell) if "(" in cell[:1] else cell)
     if not match:
         return None
+    groups = match.groups("")
     digits, bracket, power, error, error_power, percent = (
-        (part or "").replace(",", ".") for part in match.groups()
+        [part.replace(",", ".") for part in groups] if "," in cell else groups
     )
     if bracket and error:
         return None

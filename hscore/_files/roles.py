@@ -128,7 +128,8 @@ class Roles:
             return ErrorColumn(at, 0.0)
         raise InputError(
             f"{table.place}: {table.label(at)} may or may not be the error of "
-            f"{table.label(column)}; if it is, say --columns error={at + 1}, and otherwise rename it"
+            f"{table.label(column)}; if it is, say --columns error={at + 1}, "
+            "and otherwise rename it"
         )
 
     def _unnamed_error(self, column: int) -> ErrorColumn | None:

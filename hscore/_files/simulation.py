@@ -192,7 +192,10 @@ def _simulation(conditions: Conditions, d: int) -> Simulation:
     if unused := roles.unused_errors(used):
         message = f"{table.place}: did not use {listed(map(table.label, unused))}"
         if np.isnan(points.error).all():
-            warn(f"{message}; if that is the error of {role}, say --columns error={unused[0] + 1}")
+            warn(
+                f"{message}; if that is the standard error of {role}, in the same unit, say "
+                f"--columns error={unused[0] + 1}"
+            )
         else:
             log.info("%s", message)
 

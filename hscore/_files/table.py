@@ -12,7 +12,7 @@ from hscore._errors import InputError
 from hscore._files import lines as one_line
 from hscore._files.layout import Layout, find_layouts
 from hscore._files.lines import Line, Setting
-from hscore._files.names import error_in, index_in, is_known
+from hscore._files.names import error_in, index_in, is_known, looks_like_error, role_of
 from hscore._files.numbers import parse
 from hscore._files.text import Text
 
@@ -114,15 +114,25 @@ def _cells(line: Line, layout: Layout, fewest: int) -> tuple[list[str], str]:
     """A row's cells, padded to the table's width, and why they do not fit it, if so."""
     cells, width = one_line.split(line.text, layout.delimiter), layout.width
     if layout.delimiter == " " and fewest and "±" in line.text:
-        apart = [part for cell in cells for part in cell.split("±") if part]
-        cells = apart if len(apart) == width else cells
-    misfit = ""
-    if not fewest <= len(cells) <= width or _is_cut_at_decimal_comma(cells, layout):
-        named = sum(map(bool, layout.header)) if len(cells) <= width and not fewest else width
-        misfit = f"{len(cells)} cells under {named} columns"
-        if layout.delimiter == ",":
-            misfit += " (decimal commas need semicolons or tabs between cells)"
+        cells = _errors_apart(cells, layout)
+    if fewest <= len(cells) <= width and not _is_cut_at_decimal_comma(cells, layout):
+        return cells + [""] * (width - len(cells)), ""
+    misfit = f"{len(cells)} cells under {sum(map(bool, layout.header)) or width} columns"
+    if layout.delimiter == ",":
+        misfit += " (decimal commas need semicolons or tabs between cells)"
     return cells + [""] * (width - len(cells)), misfit
+
+
+def _errors_apart(cells: list[str], layout: Layout) -> list[str]:
+    """`1.2 ± 0.1` as two cells, if that puts each error under a heading of its own."""
+    apart = [part for cell in cells for part in re.split("(?=±)", cell) if part]
+    header = layout.header
+    if len(apart) != layout.width:
+        return cells
+    under = [name for name, cell in zip(header, apart, strict=False) if cell.startswith("±")]
+    unknown = [name for name in header if not role_of(name)]
+    is_only_place = under == unknown  # whatever it is called, the error can be nowhere else
+    return apart if is_only_place or all(map(looks_like_error, under)) else cells
 
 
 def _is_cut_at_decimal_comma(cells: Sequence[str], layout: Layout) -> bool:
@@ -153,7 +163,7 @@ def _settings_by_line(lines: Sequence[Line], layouts: Iterable[Layout]) -> list[
     current: dict[str, Setting] = {}
     in_force = []
     for line in lines:
-        if line.number not in is_data and line.words:
+        if line.number not in is_data and line.text:
             current = current | dict(one_line.settings_in(line.text, line.number))
         in_force.append(current)
     return in_force
@@ -178,8 +188,8 @@ def read_tables(text: Text, named: Collection[str] = (), first_block: int = 1) -
         skipped = (
             line
             for line in layout.skipped
-            if not one_line.states_something(line)
-            and not one_line.particles_in_trailer(line)
+            if not (trailer and line.number >= trailer.line)
+            and not one_line.states_something(line)
             and not any(one_line.settings_in(line.text, line.number))
         )
         among = lines[max(layout.header_line, layout.rows[0].number - 1 - len(above)) : end + 1]

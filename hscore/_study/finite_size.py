@@ -10,6 +10,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._errors import BuildError, DomainWarning, InputError
 from hscore._numerics.finite_size import finite_size_shifts
 from hscore._numerics.types import Array
+from hscore._plugins.data import landmark
 from hscore._plugins.records import Simulation
 
 # A box need not be a cube. One that fits a triangular lattice has a side shorter by this factor.
@@ -71,18 +72,23 @@ def _box_error(d: int, eta: Array, particles: Array) -> Array:
 def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Array, Array]:
     """What to add to Z of so many particles, and the error of doing so.
 
-    Both are 0 where N is infinite or unknown. Where the correction cannot be found, as in a box
-    under two diameters wide, its error is NaN.
+    Both are 0 where N is infinite or unknown. The error is NaN where no correction is known: in
+    a solid, and in a box under two diameters wide.
     """
-    shift, error = np.zeros_like(eta), np.zeros_like(eta)
-    finite = np.isfinite(particles) & (eta > 0)
-    if finite.any():
-        x, n = eta[finite], particles[finite]
+    is_finite = np.isfinite(particles) & (eta > 0)
+    is_fluid = is_finite & (eta < (landmark(eos.d, "melting") or eos.domain_end))
+    shift, error = np.zeros_like(eta), np.where(is_finite, math.nan, 0.0)
+    if is_fluid.any():
+        x, n = eta[is_fluid], particles[is_fluid]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DomainWarning)
-            shift[finite] = ensemble_shift(eos, x) / n
-            error[finite] = np.hypot(_next_order(eos, x, n), _box_error(eos.d, x, n))
-    return np.where(np.isfinite(shift), shift, 0), error
+            first, second = ensemble_shift(eos, x) / n, _next_order(eos, x, n)
+        # Where the series in 1/N does not fall, its first term is only more uncertainty.
+        converges = second < abs(first)
+        shift[is_fluid] = np.where(converges, first, 0)
+        unsure = np.where(converges, second, np.hypot(first, second))
+        error[is_fluid] = np.hypot(unsure, _box_error(eos.d, x, n))
+    return shift, error
 
 
 def to_infinite(simulation: Simulation, eos: EquationOfState) -> Simulation:
