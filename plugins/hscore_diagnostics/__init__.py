@@ -4,7 +4,7 @@ import hscore
 from hscore_diagnostics import accuracy, structure
 
 
-@hscore.hookimpl
+@hscore.hookimpl(tryfirst=True)  # the first to give a variable keeps its name and role
 def hscore_diagnostics() -> list[hscore.Diagnostic]:
     functions = {
         "coefficients": accuracy.coefficients,

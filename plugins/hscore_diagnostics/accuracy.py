@@ -3,11 +3,14 @@
 import numpy as np
 
 import hscore
-from hscore_diagnostics.variables import Variables, largest, rms, variable
+from hscore.numerics import Array
+from hscore_diagnostics.variables import Variables, fluid_points, largest, rms, variable
 
 _ORDERS = 32
 _MOST_GIVEN = 10
 _SCORED = 3
+_ROUNDING = 1e-15
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(31)  # for means over a normal variable
 
 
 def coefficients(case: hscore.Case) -> Variables:
@@ -23,30 +26,51 @@ def coefficients(case: hscore.Case) -> Variables:
     }
 
 
+def _typical(deviation: Array, noise: Array) -> tuple[float, float]:
+    """The geometric mean of the deviations, and its standard error from the simulations' noise.
+
+    Each deviation is floored at its noise, so that a lucky zero does not decide. Unlike an RMS,
+    this mean is not ruled by the points next to freezing.
+    """
+    if not len(deviation):
+        return np.nan, np.nan
+    noise = np.nan_to_num(noise)
+    floor = np.fmax(noise, _ROUNDING)
+    mean = np.exp(np.log(np.hypot(deviation, floor)).mean())
+    # The logarithm is far from linear within one error, so its variance is found by quadrature.
+    logs = np.log(np.hypot(deviation + _NODES[:, None] * noise, floor))
+    variances = np.average((logs - np.average(logs, 0, _WEIGHTS)) ** 2, 0, _WEIGHTS)
+    return mean, mean * np.sqrt(variances.sum()) / len(deviation)
+
+
 def simulation(case: hscore.Case) -> Variables:
-    """Deviation from simulation, on the stable and the metastable branch apart."""
-    if not case.simulations:
+    """Deviation of Z from simulation, for the stable and the metastable fluid apart."""
+    if not case.simulations or case.eos.phase != "fluid":
         return {}
     eta, z, z_std, stable = (
         np.concatenate([getattr(one, name) for one in case.simulations])
         for name in ("eta", "Z", "Z_std", "stable")
     )
+    stable = stable.astype(bool)
     deviation, noise = case.eos.compressibility_factor(eta) / z - 1, z_std / z
-    result = {"sim_deviation": variable(deviation, "Z/Z_simulated - 1", "sim_point")}
+    result = {
+        "sim_deviation": variable(deviation, "Z/Z_simulated - 1", "sim_point", role="Z_deviation")
+    }
     for branch, chosen in (("stable", stable), ("metastable", ~stable)):
         part, sigmas = deviation[chosen], (deviation / noise)[chosen & (noise > 0)]
-        # A geometric mean, floored at the noise: the points next to freezing do not decide alone.
-        floored = np.hypot(part, np.fmax(noise[chosen], 1e-15))
-        typical = np.exp(np.log(floored).mean()) if len(part) else np.nan
-        for name, value, meaning in (
-            ("max", largest(part), "largest relative deviation"),
-            ("rms", rms(part), "RMS relative deviation"),
-            ("typical", typical, "geometric mean of the relative deviation"),
-            ("max_sigma", largest(sigmas), "largest deviation in standard errors"),
-            ("rms_sigma", rms(sigmas), "RMS deviation in standard errors"),
+        typical, typical_std = _typical(part, noise[chosen])
+        for name, value, meaning, role in (
+            ("max", largest(part), "largest relative deviation", "Z_error_worst"),
+            ("rms", rms(part), "RMS relative deviation", ""),
+            ("typical", typical, "geometric mean of the relative deviation", "Z_error"),
+            ("typical_std", typical_std, "standard error of the typical deviation", "Z_error_std"),
+            ("max_sigma", largest(sigmas), "largest deviation in standard errors", ""),
+            ("rms_sigma", rms(sigmas), "RMS deviation in standard errors", ""),
         ):
             result[f"{branch}_{name}"] = variable(
-                value, f"{meaning} from simulation, {branch} branch"
+                value,
+                f"{meaning} from simulation, {branch} branch",
+                role=role if branch == "stable" else "",
             )
     return result
 
@@ -82,9 +106,15 @@ def back_test(case: hscore.Case) -> Variables:
         inside = abs(miss) <= 2 * np.hypot(bars[given:], noise) + 1e-12 * abs(truth)
         coverage = np.nan if np.isnan(bars).any() else inside.mean()
     return {
-        "backtest_given": variable(given, "orders left visible in the back-test"),
-        "backtest_uses": variable(eos.uses, "orders that the method used in the back-test"),
-        "backtest_error": variable(score, "RMS relative error of the first three hidden b_n"),
+        "backtest_given": variable(
+            given, "orders left visible in the back-test", role="coefficients_given"
+        ),
+        "backtest_uses": variable(
+            eos.uses, "orders that the method used in the back-test", role="coefficients_used"
+        ),
+        "backtest_error": variable(
+            score, "RMS relative error of the first three hidden b_n", role="coefficient_error"
+        ),
         "backtest_coverage": variable(coverage, "share of the hidden b_n within two sigma"),
     }
 
@@ -102,7 +132,8 @@ def sensitivity(case: hscore.Case) -> Variables:
         moved = case.rebuild(hscore.VirialSeries(series.d, b, series.std))
     except hscore.BuildError:
         return {}
-    eta = case.eta[case.eta < eos.domain_end]
+    eta = fluid_points(eos.d)
+    eta = eta[eta < eos.domain_end]
     z = moved.compressibility_factor(eta) / eos.compressibility_factor(eta) - 1
     z[eta >= moved.domain_end] = np.inf  # the change has brought a singularity into the fluid
     old, new = (one.virial_coefficients(last + _SCORED, "reduced")[last:] for one in (eos, moved))

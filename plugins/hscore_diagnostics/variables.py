@@ -1,14 +1,22 @@
-"""Labelled variables, in the tuple form that xarray takes."""
+"""What the diagnostics share: labelled variables in the form that xarray takes, and summaries."""
 
 from typing import Any
 
 import numpy as np
 
+import hscore
+
 Variables = dict[str, Any]
 
 
-def variable(data: Any, long_name: str, dim: str | None = None) -> Any:
-    return (dim or (), data, {"long_name": long_name})
+def variable(data: Any, long_name: str, dim: str | None = None, *, role: str = "") -> Any:
+    """`role` tells the ranking what the variable means."""
+    return (dim or (), data, {"long_name": long_name} | ({"role": role} if role else {}))
+
+
+def fluid_points(d: int) -> hscore.numerics.Array:
+    """Over the fluid range, so that a verdict does not depend on the comparison's grid."""
+    return np.linspace(0, hscore.fluid_range(d), 51)
 
 
 def largest(values: Any) -> float:

@@ -41,6 +41,22 @@ def test_unsound_methods_are_caught():
     assert cell("carnahan-starling", 3)["sound"] == 1
 
 
+def test_z_below_1_is_unsound_even_where_the_pressure_rises():
+    result = cell("virial:terms=3", 3, series=hscore.VirialSeries(3, [1, -0.1, 1]))
+    assert result["faults"].item().startswith("Z is below 1")
+    assert result["sound"] == 0
+
+
+def test_a_solid_is_judged_over_its_own_range(register):
+    def solid(series, start):
+        return hscore.Formula(lambda e: 5 + 0.1 / (e - 0.5), valid=(start, 0.7), anchor=(0.65, 6))
+
+    parameters = [hscore.Parameter("start", 0.62)]
+    register(hscore.Method("solid", solid, parameters=parameters, terms=0, phase="crystal"))
+    assert cell("solid", 3)["sound"] == 1
+    assert cell("solid:start=0.51", 3)["faults"] == "the pressure falls with density up to η = 0.6"
+
+
 def test_sensitivity_of_a_polynomial_is_its_last_term():
     result, b = cell("virial", 3), hscore.virial_series(3).b[:7]
     assert result["sensitivity_Z"] == pytest.approx(
