@@ -1,49 +1,84 @@
 """Datasets to and from netCDF."""
 
+import contextlib
 import numbers
+import signal
+import tempfile
 import threading
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from hscore._errors import FileError, InputError
-from hscore._files.writing import PathLike, replacing
+from hscore._errors import FileError, HscoreError, InputError
+from hscore._files.writing import PathLike, check_target, replacing
+from hscore._study.tidy import plain_text, with_approximant
+from hscore._study.tidy import require_comparison as require_comparison
 
 FORMAT = 1
-_REQUIRED = ("method", "d", "status", "message", "eta", "b_known")
 # The netCDF library crashes if two threads enter it, even for separate files.
 _NETCDF = threading.Lock()
+_WORTH_COMPRESSING = 256  # values
 
 
-def _portable(results: xr.Dataset) -> xr.Dataset:
-    """Text of any length, with no width or other encoding left over from an earlier file."""
-    results = results.drop_encoding()
-    for name, variable in list(results.variables.items()):
-        if variable.dtype.kind in "UTO":
-            values = variable.to_numpy().astype(object)
-            values[values != values] = ""  # the NaN that concat pads text with
-            results[name] = xr.Variable(variable.dims, values, variable.attrs)
-    return results
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the end. Interrupted, xarray waits for a lock that it holds itself."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    pressed: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: pressed.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed:
+            handler(*pressed[0])
+
+
+@contextlib.contextmanager
+def _for_netcdf(file: Path) -> Iterator[Path]:
+    """Sole use of the library, and a name for the file that it accepts: it takes only UTF-8."""
+    with _NETCDF, _uninterrupted():
+        if str(file).isprintable():
+            yield file
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            link = Path(folder, "archive.nc")
+            link.symlink_to(file)
+            yield link
+
+
+def _encoding(name: object, variable: xr.Variable) -> dict[str, Any]:
+    """CF-1.8 has no 64-bit integer, and a dimension's labels must be characters, not strings."""
+    encoding: dict[str, Any] = {}
+    if variable.dtype.kind in "fiu" and variable.size > _WORTH_COMPRESSING:
+        encoding |= {"zlib": True, "complevel": 4}
+    if variable.dtype.kind in "iu" and np.array_equal(variable, variable.astype("int32")):
+        encoding["dtype"] = "int32"
+    if variable.dtype.kind == "O" and variable.dims == (name,):
+        encoding["dtype"] = "S1"
+    return encoding
 
 
 def save(results: xr.Dataset, path: PathLike) -> None:
     """Write a compressed netCDF-4 archive. If that fails, the previous file stays whole."""
     if not isinstance(results, xr.Dataset) or "hscore_format" not in results.attrs:
         raise InputError("save takes a Dataset from hscore.compare, with its attributes")
-    results = _portable(results)
+    results = with_approximant(plain_text(results))
     for name, array in list(results.data_vars.items()):
         if array.dtype.kind == "c":
             results = results.drop_vars([name])
             for part in ("real", "imag"):
                 results[f"{name}_{part}"] = getattr(array, part).assign_attrs(complex_of=name)
-    encoding = {
-        name: {"zlib": True, "complevel": 4}
-        for name, variable in results.variables.items()
-        if variable.dtype.kind in "fiu" and variable.size > 256
-    }
-    with replacing(path) as temporary, _NETCDF:
+    encoding = {name: _encoding(name, variable) for name, variable in results.variables.items()}
+    with replacing(path) as temporary, _for_netcdf(temporary) as alias:
         try:
-            results.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+            results.to_netcdf(alias, engine="netcdf4", encoding=encoding)
         except (TypeError, ValueError) as error:
             raise InputError(f"netCDF cannot hold this, so {path} is unchanged: {error}") from error
         except RuntimeError as error:
@@ -62,11 +97,11 @@ def load(path: PathLike) -> xr.Dataset:
         raise InputError(f"{path} is {'not a netCDF file' if signature else 'empty'}")
     try:
         with (
-            _NETCDF,
-            xr.open_dataset(file.resolve(), engine="netcdf4", decode_times=False) as opened,
+            _for_netcdf(file.resolve()) as alias,
+            xr.open_dataset(alias, engine="netcdf4", decode_times=False) as opened,
         ):
             _check_format(opened, path)
-            results = _portable(opened.load())
+            results = with_approximant(plain_text(opened.load()))
     except InputError:
         raise
     except Exception as error:  # the library's errors for a damaged file are of many types
@@ -92,17 +127,14 @@ def _check_format(results: xr.Dataset, path: PathLike) -> None:
         )
 
 
-def require_comparison(results: xr.Dataset) -> xr.Dataset:
-    """The Dataset, if it has what a ranking or a report needs."""
-    if not isinstance(results, xr.Dataset):
-        raise InputError(
-            f"expected a Dataset from hscore.compare or hscore.load, not {results!r:.60}"
-        )
-    if missing := [name for name in _REQUIRED if name not in results.variables]:
-        raise InputError(
-            f"these results are not a whole comparison: they lack {', '.join(missing)}"
-        )
-    for dim in ("method", "d"):
-        if dim not in results.dims:
-            raise InputError(f"these results have lost the dimension {dim}; select with a list")
-    return results
+def check_replaceable(path: Path) -> None:
+    """Refuse, before a long run, to put an archive in the place of anything but an archive."""
+    check_target(path)
+    file = path.expanduser()
+    if file.exists() and file.stat().st_size:
+        try:
+            load(file)
+        except HscoreError as error:
+            raise FileError(
+                f"{error}. It is left as it is: move it, or name another folder with -o"
+            ) from error

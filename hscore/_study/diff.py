@@ -7,8 +7,8 @@ import xarray as xr
 
 from hscore._errors import InputError
 
-# These say how and when a run was made, not what it found.
-_CIRCUMSTANCES = ("plugin", "plugin_version")
+# These say how and when a run was made, not what it found; the last repeats `method`.
+_CIRCUMSTANCES = ("plugin", "plugin_version", "approximant")
 _SETTINGS = ("samples", "seed", "coefficient_source")
 
 
@@ -16,6 +16,13 @@ def _row(
     variable: object, change: str, where: str = "", old: Any = "", new: Any = ""
 ) -> dict[str, Any]:
     return {"variable": str(variable), "change": change, "where": where, "old": old, "new": new}
+
+
+def _comparable(results: xr.Dataset) -> xr.Dataset:
+    """With labels on every dimension, for xarray to align."""
+    results = results.drop_vars(_CIRCUMSTANCES, errors="ignore")
+    unlabelled = results.sizes.keys() - results.indexes.keys()
+    return results.assign_coords({dim: np.arange(results.sizes[dim]) for dim in unlabelled})
 
 
 def diff(
@@ -27,7 +34,7 @@ def diff(
     """
     if not (rtol >= 0 and atol >= 0):
         raise InputError(f"tolerances must not be negative, not rtol={rtol}, atol={atol}")
-    old, new = (one.drop_vars(_CIRCUMSTANCES, errors="ignore") for one in (old, new))
+    old, new = _comparable(old), _comparable(new)
     rows = [
         _row(name, "setting", "", str(old.attrs.get(name)), str(new.attrs.get(name)))
         for name in _SETTINGS
@@ -38,9 +45,6 @@ def diff(
         for dim in (dim for dim in here.indexes if dim in there.indexes):
             if labels := [x for x in here[dim].values if x not in there.indexes[dim]]:
                 rows.append(_row(dim, change, ", ".join(map(str, labels))))
-    for dim in (set(old.dims) & set(new.dims)) - {*old.indexes, *new.indexes}:
-        size = max(old.sizes[dim], new.sizes[dim])
-        old, new = (one.pad({dim: (0, size - one.sizes[dim])}) for one in (old, new))
     old, new = xr.align(old, new, join="inner")
     for name in old.variables:
         if name in new.variables and name not in old.indexes:

@@ -1,4 +1,5 @@
 import concurrent.futures
+import os
 import signal
 import subprocess
 import sys
@@ -56,6 +57,21 @@ def test_format_1_opens_whole(tmp_path):
     assert "branch-point" in (tmp_path / "old.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("read", [hscore.load, xr.load_dataset])
+def test_a_method_is_selected_as_an_approximant(small, saved, read):
+    chosen = read(saved)["Z"].sel(approximant="branch-point")
+    np.testing.assert_array_equal(chosen, small["Z"].isel(method=1))
+    assert hscore.load(FORMAT_1)["uses"].sel(approximant="branch-point", d=3) == 7
+
+
+def test_the_archive_follows_the_cf_conventions(saved):
+    runner = pytest.importorskip("compliance_checker.runner")
+    runner.CheckSuite.load_all_available_checkers()
+    passed, crashed = runner.ComplianceChecker.run_checker(str(saved), ["cf:1.8"], 0, "strict")
+    assert passed
+    assert not crashed
+
+
 def test_complex_values_are_stored_as_two_parts(small, tmp_path):
     hscore.save(small.assign(extra=("d", [1 + 2j, 3j, np.nan])), tmp_path / "a.nc")
     with xr.open_dataset(tmp_path / "a.nc") as plain:
@@ -95,6 +111,32 @@ hscore.save(results, {str(saved)!r})
 """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == -signal.SIGXFSZ
     assert saved.read_bytes() == before
+
+
+def test_ctrl_c_while_saving_waits_for_the_library_and_leaves_the_old_file(
+    small, saved, monkeypatch
+):
+    before, write, finished = saved.read_bytes(), xr.Dataset.to_netcdf, []
+
+    def interrupted(*arguments, **options):
+        signal.raise_signal(signal.SIGINT)
+        finished.append(write(*arguments, **options))
+
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        hscore.save(small.isel(d=[0]), saved)
+    assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert finished
+    assert saved.read_bytes() == before
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
+def test_a_name_that_is_not_utf_8(small, tmp_path):
+    path = tmp_path / os.fsdecode(b"r\xe9sultats") / os.fsdecode(b"\xff.nc")
+    hscore.save(small, path)
+    assert hscore.diff(hscore.load(path), small) == []
 
 
 def test_overwriting_a_file_that_another_process_has_open(small, saved):
