@@ -1,0 +1,55 @@
+"""What a diagnostic's variables mean to the ranking, declared in their attribute `role`."""
+
+import xarray as xr
+
+ATTRIBUTE = "role"
+
+Z_ERROR = "Z_error"  # relative, against the simulations of the stable fluid
+Z_ERROR_STD = "Z_error_std"  # its standard error, from those of the simulations
+Z_ERROR_WORST = "Z_error_worst"
+Z_DEVIATION = "Z_deviation"  # Z/Z_simulated - 1, along sim_point
+COEFFICIENT_ERROR = "coefficient_error"  # relative, in predicting hidden coefficients
+COEFFICIENTS_GIVEN = "coefficients_given"  # how many were left visible for that
+COEFFICIENTS_USED = "coefficients_used"
+SOUND = "sound"
+FAULTS = "faults"
+SCORE = "score"  # any further relative error; the only role that several variables may have
+
+ALL = (
+    Z_ERROR,
+    Z_ERROR_STD,
+    Z_ERROR_WORST,
+    Z_DEVIATION,
+    COEFFICIENT_ERROR,
+    COEFFICIENTS_GIVEN,
+    COEFFICIENTS_USED,
+    SOUND,
+    FAULTS,
+    SCORE,
+)
+
+# Archives and diagnostics that declare no role give it by these names, which format 1 fixes.
+BY_NAME = {
+    "stable_typical": Z_ERROR,
+    "stable_max": Z_ERROR_WORST,
+    "sim_deviation": Z_DEVIATION,
+    "backtest_error": COEFFICIENT_ERROR,
+    "backtest_given": COEFFICIENTS_GIVEN,
+    "backtest_uses": COEFFICIENTS_USED,
+    "sound": SOUND,
+    "faults": FAULTS,
+}
+
+
+def having(results: xr.Dataset, role: str) -> list[xr.DataArray]:
+    """Every variable with this role."""
+    return [
+        results[name]
+        for name, variable in results.variables.items()
+        if variable.attrs.get(ATTRIBUTE, BY_NAME.get(str(name))) == role
+    ]
+
+
+def declared(results: xr.Dataset, role: str) -> xr.DataArray | None:
+    """The variable with this role, if there is one."""
+    return next(iter(having(results, role)), None)

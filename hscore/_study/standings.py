@@ -1,0 +1,154 @@
+"""Each method's scores in one dimension, and the rule by which methods share a rank."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from hscore._study import roles
+
+EXACT = 1e-12
+# Two methods are told apart by a difference of more than this many standard errors.
+_SIGMAS = 2.0
+_WORRYING_SHARE = 0.01  # of samples that fail
+
+TIE_RULE = (
+    "A method shares the rank of the best in its group if the simulations cannot tell the two "
+    "apart: their typical deviations agree within two standard errors, and their values of χ, "
+    "the square root of χ², agree within 2."
+)
+
+
+def percent(share: float) -> str:
+    """A relative error with two significant digits."""
+    if math.isnan(share):
+        return "–"
+    if share < EXACT:
+        return "exact"
+    if share >= 10:
+        return "> 1000 %"
+    return f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')} %"
+
+
+@attrs.define(kw_only=True, eq=False)
+class Standing:
+    """One method in one dimension. Ranks count among the fitted, or among the rest.
+
+    `score` is what `rank` goes by: `z_error`, or `coefficient_error` if there is no simulation.
+    `chi` is the square root of χ² against the simulations of the stable fluid.
+    """
+
+    method: str
+    uses: int
+    fitted: bool
+    recommended: bool
+    own_error: bool
+    own: bool
+    sound: bool
+    score: float
+    z_error: float
+    z_error_std: float
+    worst: float
+    chi: float
+    coefficient_error: float
+    other_scores: dict[str, float]
+    warnings: list[str]
+    rank: int | None = None
+    coefficient_rank: int | None = None
+    tied: bool = False
+    best_for_its_size: bool = False
+
+
+def _chi(here: xr.Dataset) -> xr.DataArray | None:
+    """Over the stable points that have an error; None if there is no such point."""
+    deviation = roles.declared(here, roles.Z_DEVIATION)
+    if deviation is None or "sim_Z_std" not in here:
+        return None
+    noise = here["sim_Z_std"] / here["sim_Z"]
+    counted = (here["sim_stable"] == 1) & (noise > 0)
+    if not counted.any():
+        return None
+    return ((deviation / noise).where(counted, 0) ** 2).sum("sim_point", skipna=False) ** 0.5
+
+
+def _failed_share(here: xr.Dataset) -> xr.DataArray | None:
+    if "failed_share" not in here:
+        return None
+    return here["failed_share"].where(here["eta"] <= here["fluid_end"]).fillna(0).max("point")
+
+
+def read_standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
+    """Unranked, from the results of one dimension."""
+    found = {role: roles.declared(here, role) for role in roles.ALL}
+    found |= {"chi": _chi(here), "failed": _failed_share(here)}
+    names = ("uses", "fitted", "recommended", "own_error", "own", "notes", "diagnostic_errors")
+    found |= {name: here.get(name) for name in names}
+    columns = {key: array.values.tolist() for key, array in found.items() if array is not None}
+    others = {str(one.name): abs(one.values) for one in roles.having(here, roles.SCORE)}
+
+    def standing(i: int, method: str) -> Standing:
+        row = {key: column[i] for key, column in columns.items()}
+
+        def number(key: str) -> float:
+            return abs(float(row.get(key, math.nan)))
+
+        sound = number(roles.SOUND) != 0
+        remarks = [row.get(key, "") for key in (roles.FAULTS, "notes", "diagnostic_errors")]
+        if sound and number("failed") >= _WORRYING_SHARE:
+            remarks += [f"{percent(number('failed'))} of its samples fail or end inside the fluid"]
+        uses = number("uses")
+        if not by_simulation:  # what a method that takes all it can get was left with
+            uses = np.fmin(uses, number(roles.COEFFICIENTS_USED))
+        return Standing(
+            method=method,
+            uses=int(uses),
+            fitted=number("fitted") == 1,
+            recommended=number("recommended") == 1,
+            own_error=number("own_error") == 1,
+            own=number("own") == 1,
+            sound=sound,
+            score=number(roles.Z_ERROR if by_simulation else roles.COEFFICIENT_ERROR),
+            z_error=number(roles.Z_ERROR),
+            z_error_std=number(roles.Z_ERROR_STD),
+            worst=number(roles.Z_ERROR_WORST),
+            chi=number("chi"),
+            coefficient_error=number(roles.COEFFICIENT_ERROR),
+            other_scores={k: float(v[i]) for k, v in others.items() if not np.isnan(v[i])},
+            warnings=list(filter(None, remarks)),
+        )
+
+    return [standing(i, method) for i, method in enumerate(here["method"].values.tolist())]
+
+
+def equal(first: float, second: float) -> bool:
+    """Whether two scores differ only by rounding."""
+    return math.isclose(max(first, EXACT), max(second, EXACT), rel_tol=1e-9)
+
+
+def alike(first: Standing, second: Standing) -> bool:
+    """Whether the data cannot tell two methods apart, by `TIE_RULE`.
+
+    The typical deviation hardly notices one bad point, and χ notices little else, so both must
+    agree. The simulations' errors move χ by about 1, however large it is. A score of unknown
+    error leaves the decision to χ; with no χ either, only equal scores are alike.
+    """
+    gap = abs(first.score - second.score)
+    scores_differ = gap > _SIGMAS * math.hypot(first.z_error_std, second.z_error_std)
+    chis_agree = abs(first.chi - second.chi) <= _SIGMAS
+    return equal(first.score, second.score) or (chis_agree and not scores_differ)
+
+
+Groups = list[list[Standing]]
+
+
+def grouped(best_first: Iterable[Standing], same: Callable[[Standing, Standing], bool]) -> Groups:
+    """Each joins the best group whose leader it resembles, so that ties cannot form a chain."""
+    groups: Groups = []
+    for one in best_first:
+        if home := next((group for group in groups if same(group[0], one)), None):
+            home.append(one)
+        else:
+            groups.append([one])
+    return groups
