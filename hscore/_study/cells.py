@@ -1,14 +1,16 @@
 """The variables of one method in one dimension, and their assembly into a Dataset."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 import xarray as xr
 
+from hscore._errors import unknown_name
 from hscore._numerics.types import Array
+from hscore._study import roles
 
 
 @attrs.frozen(eq=False)
@@ -20,6 +22,7 @@ class Entry:
     dims: tuple[str, ...] = ()
     labels: Mapping[str, Sequence[Any]] = attrs.field(factory=dict)
     units: str = "1"
+    role: str = ""
 
     @property
     def is_text(self) -> bool:
@@ -31,6 +34,25 @@ Cell = dict[str, Entry]
 
 def entry(data: Any, long_name: str, *dims: str, **labels: Sequence[Any]) -> Entry:
     return Entry(np.asarray(data), long_name, (*dims, *labels), labels)
+
+
+def _role(name: str, variable: xr.Variable) -> str:
+    """The role that a variable declares, if its shape and type can fill it."""
+    role = variable.attrs.get(roles.ATTRIBUTE, roles.BY_NAME.get(name, ""))
+    if not role:
+        return ""
+    if role not in roles.ALL:
+        raise unknown_name("role", role, roles.ALL)
+    dims: tuple[str, ...]
+    if role == roles.FAULTS:
+        dims, kinds, needed = (), "UO", "one text"
+    elif role == roles.Z_DEVIATION:
+        dims, kinds, needed = ("sim_point",), "f", "numbers along sim_point"
+    else:
+        dims, kinds, needed = (), "biuf", "one real number"
+    if variable.dims != dims or variable.dtype.kind not in kinds:
+        raise ValueError(f"{name} has the role {role}, so it must be {needed}")
+    return str(role)
 
 
 def entries_of(result: Any) -> Cell:
@@ -48,6 +70,7 @@ def entries_of(result: Any) -> Cell:
             raise TypeError(f"{name} holds {data.dtype}, which is neither numbers nor text")
         labels = {dim: dataset[dim].values.tolist() for dim in dims if dim in dataset.variables}
         long_name = str(variable.attrs.get("long_name", name))
+        units, role = str(variable.attrs.get("units", "1")), _role(name, variable)
         parts = [(name, data, long_name)]
         if data.dtype.kind == "c":
             parts = [
@@ -55,12 +78,16 @@ def entries_of(result: Any) -> Cell:
                 (f"{name}_imag", data.imag, f"{long_name}, imaginary part"),
             ]
         for part, values, meaning in parts:
-            cell[part] = Entry(values, meaning, dims, labels, str(variable.attrs.get("units", "1")))
+            cell[part] = Entry(values, meaning, dims, labels, units, role)
     return cell
 
 
 class Assembly:
-    """Collects cells whose extra dimensions differ in length or labels."""
+    """Collects cells whose extra dimensions differ in length or labels.
+
+    `xarray.concat` could align them too, but it takes seconds for a whole comparison, and one
+    ill-shaped cell would fail it all, with no word of the plugin to blame.
+    """
 
     def __init__(self, fixed: Mapping[str, Sequence[Any]], free: Sequence[str] = ()) -> None:
         self._labels = {dim: {label: i for i, label in enumerate(v)} for dim, v in fixed.items()}
@@ -68,10 +95,13 @@ class Assembly:
         self._sizes = dict.fromkeys(free, 0)
         self._variables: dict[str, list[tuple[dict[str, Any], Entry]]] = {}
         self._owners: dict[str, str] = {}
+        self._holders: dict[str, str] = {}  # of each role, the name of its variable
 
     def _check(self, name: str, new: Entry, where: Mapping[str, Any], owner: str) -> None:
         if self._owners.get(name, owner) != owner or name in {*self._labels, *self._sizes}:
             raise ValueError(f"the name {name!r} is taken")
+        if (holder := self._holders.get(new.role, name)) != name:
+            raise ValueError(f"{name} cannot have the role {new.role}, which {holder} has")
         for _, old in self._variables.get(name, [])[:1]:
             if (old.dims, old.is_text) != (new.dims, new.is_text):
                 raise ValueError(f"{name} has another shape or type than in other cells")
@@ -96,6 +126,8 @@ class Assembly:
             self._check(name, new, where, owner)
         for name, new in cell.items():
             self._owners[name] = owner
+            if new.role not in ("", roles.SCORE):
+                self._holders[new.role] = name
             self._variables.setdefault(name, []).append((where, new))
             for dim, size in zip(new.dims, new.data.shape, strict=True):
                 if dim in new.labels:
@@ -110,7 +142,10 @@ class Assembly:
         return np.array(found, dtype=int)
 
     def dataset(self, long_names: Mapping[str, str]) -> xr.Dataset:
-        sizes = self._sizes | {dim: len(labels) for dim, labels in self._labels.items()}
+        # Padded dimensions are numbered, so that xarray can align two comparisons.
+        numbered = {dim: range(size) for dim, size in self._sizes.items()}
+        axes: dict[str, Collection[Any]] = {**numbered, **self._labels}
+        sizes = {dim: len(labels) for dim, labels in axes.items()}
         variables = {}
         for name, parts in self._variables.items():
             where, first = parts[0]
@@ -125,9 +160,11 @@ class Assembly:
                 index: Any = (*outer, *np.ix_(*inner))
                 data[index] = part.data if part.dims else part.data.item()
             variables[name] = _variable(dims, data, first.long_name, first.units)
+            if first.role:
+                variables[name].attrs[roles.ATTRIBUTE] = first.role
         coords = {
             dim: _variable((dim,), np.array(list(labels)), long_names.get(dim, dim))
-            for dim, labels in self._labels.items()
+            for dim, labels in axes.items()
         }
         empty = [dim for dim, size in sizes.items() if not size]
         return xr.Dataset(variables, coords).drop_dims(empty, errors="ignore")

@@ -1,46 +1,49 @@
 """Every method in every dimension, as one Dataset."""
 
-import datetime
 import functools
 import itertools
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from importlib import metadata
+from collections.abc import Callable, Iterable
 from typing import Any
 
-import attrs
 import numpy as np
 import xarray as xr
 
 from hscore._eos import sampling
-from hscore._errors import (
-    HscoreError,
-    HscoreWarning,
-    InputError,
-    PluginError,
-    UnsupportedError,
-    describe,
-)
+from hscore._eos.arrays import as_points
+from hscore._eos.equation import EquationOfState
+from hscore._errors import HscoreWarning, InputError, UnsupportedError
 from hscore._numerics.conventions import dimension
 from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
 from hscore._plugins import data
-from hscore._plugins.building import Spec, ideal_gas, parse_spec
-from hscore._plugins.records import Case, CoefficientSource, Diagnostic, Method, Simulation
-from hscore._plugins.registry import installed, registry
-from hscore._study import measure
-from hscore._study.archive import FORMAT
-from hscore._study.cells import Assembly, entries_of, entry
-from hscore._version import __version__
+from hscore._plugins.building import build
+from hscore._plugins.records import MixtureSimulation, Simulation
+from hscore._plugins.registry import installed
+from hscore._study import families, measure, provenance
+from hscore._study.entrants import MOST, Entrant, Entrants, chosen, every_method
+from hscore._study.finite_size import to_infinite
+from hscore._study.judging import best_method as best_method
+from hscore._study.judging import judge, known_series, new_table, quietly
+from hscore._study.panel import Panel
+from hscore._study.setting import Setting, fluid_grid
+from hscore._study.tidy import with_approximant
 
-POINTS = 51
 _ORDERS = 32
 _MAX_SAMPLES = 100_000
+_MAX_POINTS = 10_001
 _DIMENSIONS = {
     "method": "method spec",
     "d": "dimension of space",
     "point": "index of the packing fraction",
+    "wide_point": "index of the packing fraction along wide_eta",
+    "sim_point": "index of the simulated point",
+    "mixture_point": "index of the simulated mixture",
+    "species": "index of the species",
     "n": "order of the virial coefficient",
+    "terms": "number of virial coefficients used",
+    "family": "method spec without its order",
+    "rule": "name of the mixing rule",
     "parameter": "name of the parameter",
     "landmark": "name of the landmark",
     "source": "name of the coefficient source or simulation",
@@ -52,195 +55,162 @@ _DIMENSIONS = {
 def _listed(values: Any, single: type, name: str) -> list[Any]:
     if isinstance(values, single) or not isinstance(values, Iterable):
         values = [values]
-    found = list(itertools.islice(values, 1001))
-    if not 0 < len(found) <= 1000:
-        raise InputError(f"{name} must hold from 1 to the limit of 1000 entries")
+    found = list(itertools.islice(values, MOST + 1))
+    if not 0 < len(found) <= MOST:
+        raise InputError(f"{name} must hold from 1 to the limit of {MOST} entries")
     return found
 
 
-def _specs(methods: Iterable[str] | None) -> dict[str, Spec | PluginError]:
-    """A name that two plugins claim is an error if asked for, and otherwise a failed row."""
-    if methods is not None:
-        texts = _listed(methods, str, "methods")
-        return {str(text).strip(): parse_spec(text) for text in texts}
-    specs: dict[str, Spec | PluginError] = {}
-    for name in sorted({method.name for method in installed(Method)}):
-        try:
-            specs[name] = parse_spec(name)
-        except PluginError as error:
-            specs[name] = error
-    if not specs:
-        raise InputError("no method is installed")
-    return specs
+def _records(values: Any, kind: type, name: str) -> list[Any]:
+    items = _listed(values, kind, name) if values else []
+    if not all(isinstance(item, kind) for item in items):
+        raise InputError(f"expected hscore.{kind.__name__} objects, not {items!r:.60}")
+    return items
 
 
-def _known(d: int, source: str) -> VirialSeries | UnsupportedError:
-    try:
-        return data.virial_series(d, source)
-    except UnsupportedError as error:
-        return error
+def _grid(eta: Any, samples: int) -> Array:
+    """The user's packing fractions, in rising order."""
+    points = as_points(eta, "eta")
+    if points.ndim > 1 or not 0 < points.size <= _MAX_POINTS:
+        raise InputError(f"eta must be one row of 1 to the limit of {_MAX_POINTS} numbers")
+    if (outside := points[~((points >= 0) & (points < 1))]).size:
+        raise InputError(f"eta holds packing fractions, so 0 ≤ η < 1, not {outside[0]:g}")
+    sampling.check_work(points.size, samples)
+    return np.unique(points)
 
 
-@attrs.frozen
-class _Run:
-    table: Assembly
-    orders: int
-    samples: int
-    seed: int
-
-    def cell(
-        self,
-        label: str,
-        spec: Spec | PluginError,
-        known: VirialSeries | UnsupportedError,
-        simulations: list[Simulation],
-        d: int,
-        eta: Array,
-    ) -> None:
-        add = functools.partial(self.table.add, method=label, d=d)
-        status, message, eos = "ok", "", None
-        try:
-            if isinstance(spec, PluginError):
-                raise spec
-            spec.check_dimension(d)
-            if isinstance(known, UnsupportedError) and spec.terms != 0:
-                raise known
-            series = known if isinstance(known, VirialSeries) else ideal_gas(d)
-            eos = spec.build(series)
-            add(measure.outputs(eos, eta, self.orders, self.samples, self.seed))
-            case = Case(eos, series, simulations, eta, spec.build, self.samples, self.seed)
-            add({"diagnostic_errors": entry(self._diagnose(case, add), "diagnostics that failed")})
-        except Exception as error:
-            status = "unsupported" if isinstance(error, UnsupportedError) else "failed"
-            message = describe(error)
-            if isinstance(spec, Spec) and eos is not None:
-                message = f"{label} of plugin {spec.plugin} failed at d = {d}: {message}"
-        add({
-            "status": entry(status, "ok, unsupported or failed"),
-            "message": entry(message, "why the status is not ok"),
-        })  # fmt: skip
-
-    def _diagnose(self, case: Case, add: Callable[..., None]) -> str:
-        errors = []
-        for plugin, diagnostic in registry().offers(Diagnostic):
-            owner = f"diagnostic {diagnostic.name!r} of plugin {plugin}"
-            try:
-                cell = entries_of(diagnostic.run(case))
-                if taken := cell.keys() & {"status", "message", "diagnostic_errors"}:
-                    raise ValueError(f"the name {taken.pop()!r} is taken")
-                add(cell, owner)
-            except Exception as error:
-                errors.append(f"{owner} failed: {describe(error)}")
-        return "; ".join(errors)
+def _dimensions(
+    dimensions: Any,
+    series: list[VirialSeries],
+    built: list[EquationOfState],
+    sets: list[Simulation],
+) -> list[int]:
+    if dimensions is None:
+        dimensions = {one.d for one in series} | {eos.d for eos in built} or range(1, 10)
+    ds = sorted({dimension(d) for d in _listed(dimensions, int, "dimensions")})
+    if unused := sorted({one.d for one in sets} - {*ds}):
+        raise InputError(f"a simulation has d = {unused[0]}, which is not among those compared")
+    if unused := sorted({eos.d for eos in built} - {*ds}):
+        raise InputError(f"an equation has d = {unused[0]}, which is not among those compared")
+    return ds
 
 
-def _provenance(
-    table: Assembly, specs: dict[str, Any], names: set[str], sets: Sequence[Simulation]
-) -> None:
-    for label, spec in specs.items():
-        if isinstance(spec, Spec):
-            facts = {
-                "spec": entry(spec.text(defaults=True), "the spec with its defaults written out"),
-                "citation": entry(str(spec.method.citation), "where the method is published"),
-                "summary": entry(str(spec.method.summary), "what the method is"),
-                "provider": entry(spec.plugin.name, "plugin that offers the method"),
-                "recommended": entry(
-                    spec.method.recommended, "1 if preferred where no simulation can judge"
-                ),
-            }
-            table.add(facts, method=label)
-    sources = {s.name: s.citation for s in installed(CoefficientSource) if s.name in names}
-    sources |= {one.name: one.citation for one in sets}
-    plugins = {
-        key: f"{plugin.version or 'unpackaged'} ({plugin.status}) {plugin.message}".strip()
-        for key, plugin in registry().plugins.items()
-    }
-    diagnostics = {one.name: one.summary for one in installed(Diagnostic)}
-    for name, dim, texts, meaning in (
-        ("source_citation", "source", sources, "where the data are published"),
-        ("plugin_version", "plugin", plugins, "version and state of each plugin"),
-        ("diagnostic_summary", "diagnostic", diagnostics, "what each diagnostic judges"),
-    ):
-        table.add({name: entry([*map(str, texts.values())], meaning, **{dim: list(texts)})})
+def _known(
+    ds: list[int], source: str, series: list[VirialSeries], built: list[EquationOfState]
+) -> dict[int, VirialSeries | UnsupportedError]:
+    """The user's series, else the source's, else the longest that an equation was built on."""
+    given = {one.d: one for one in series}
+    if len(given) < len(series):
+        raise InputError("give one series for each dimension, not several")
+    known = {d: given[d] if d in given else known_series(d, source) for d in ds}
+    for eos in sorted(built, key=lambda eos: -len(eos.series)):
+        if isinstance(known[eos.d], UnsupportedError):
+            known[eos.d] = eos.series
+    errors = [error for error in known.values() if isinstance(error, UnsupportedError)]
+    if len(errors) == len(ds):
+        raise errors[0]
+    return known
+
+
+def _for_infinite_system(sets: list[Simulation], d: int) -> list[Simulation]:
+    """Shifted for N with the best installed equation, whichever methods are being compared."""
+    if not any(np.isfinite(one.particles).any() for one in sets):
+        return sets
+    if spec := best_method(d):
+        eos = build(spec, d)
+        return [to_infinite(one, eos) for one in sets]
+    message = f"no installed method serves at d = {d}, so its simulations are not shifted for N"
+    warnings.warn(message, HscoreWarning, stacklevel=3)
+    return sets
+
+
+def _has_solids(entrants: Entrants, d: int) -> bool:
+    working = (one for one in entrants.values() if isinstance(one, Entrant))
+    return any(one.has(d) and one.spec.method.phase != "fluid" for one in working)
+
+
+def _joined(results: xr.Dataset, part: xr.Dataset) -> xr.Dataset:
+    """With the part's variables, unless a diagnostic has used one of their names."""
+    if taken := sorted(map(str, {*part.variables} & {*results.variables} - {"method", "d"})):
+        message = f"a diagnostic uses the name {taken[0]!r}, so hscore leaves out its own"
+        warnings.warn(message, HscoreWarning, stacklevel=3)
+        return results
+    return results.assign(part.data_vars)
 
 
 def compare(
-    methods: Iterable[str] | None = None,
+    methods: str | EquationOfState | Iterable[str | EquationOfState] | None = None,
     dimensions: int | Iterable[int] | None = None,
     *,
     source: str = data.BEST,
     series: VirialSeries | Iterable[VirialSeries] = (),
     simulations: Simulation | Iterable[Simulation] = (),
+    eta: Any = None,
     samples: int = sampling.DEFAULT_SAMPLES,
     seed: int = 0,
     progress: Callable[[int, int], object] | None = None,
 ) -> xr.Dataset:
-    """Run `methods` (all that are installed) in `dimensions` (1 to 9, or those of `series`).
+    """Run `methods` (all that are installed) in `dimensions`, and judge each.
 
-    Your own `series` replace the `source` in their dimensions, and your `simulations` join the
-    catalog's. `samples=0` leaves out the error bars. `progress(done, total)` follows the run.
+    A method is a spec, which may hold ranges ("name:order=0..3"), or a built equation. The
+    dimensions are by default those of your equations and `series`, or else 1 to 9. Your `series`
+    replace the `source` in their dimensions. Your `simulations` join the catalog's, shifted to an
+    infinite system if they give their `particles`. `eta` replaces the grid of 51 points over the
+    fluid range, and does not change the ranking. `samples=0` leaves out the error bars.
+    `progress(done, total)` follows the run.
     """
     samples, seed = sampling.checked(samples, seed, fewest=0)
     if samples > _MAX_SAMPLES:
         raise InputError(f"a comparison has a limit of {_MAX_SAMPLES} samples, not {samples}")
-    specs = _specs(methods)
-    own = _listed(series, VirialSeries, "series") if series else []
-    sets = _listed(simulations, Simulation, "simulations") if simulations else []
-    for items, kind in ((own, VirialSeries), (sets, Simulation)):
-        if not all(isinstance(item, kind) for item in items):
-            raise InputError(f"expected hscore.{kind.__name__} objects, not {items!r:.60}")
-    given = {one.d: one for one in own}
-    if len(given) < len(own):
-        raise InputError("give one series for each dimension, not several")
-    if dimensions is None:
-        dimensions = given or range(1, 10)
-    ds = sorted({dimension(d) for d in _listed(dimensions, int, "dimensions")})
-    if unused := sorted({one.d for one in sets} - {*ds}):
-        raise InputError(f"a simulation has d = {unused[0]}, which is not among those compared")
-    known = {d: given[d] if d in given else _known(d, source) for d in ds}
-    errors = [error for error in known.values() if isinstance(error, HscoreError)]
-    if len(errors) == len(ds):
-        raise errors[0]
+    items = [] if methods is None else _listed(methods, str, "methods")
+    entrants = chosen(items) if items else every_method()
+    built = [item for item in items if isinstance(item, EquationOfState)]
+    own_series = _records(series, VirialSeries, "series")
+    own_sets = _records(simulations, Simulation, "simulations")
+    grid = None if eta is None else _grid(eta, samples)
+    ds = _dimensions(dimensions, own_series, built, own_sets)
+    known = _known(ds, source, own_series, built)
+    sets = {d: data.with_branches([*installed(Simulation), *own_sets], d) for d in ds}
+    settings = [
+        Setting(
+            d=d,
+            known=known[d],
+            simulations=_for_infinite_system(sets[d], d),
+            eta=fluid_grid(d) if grid is None else grid,
+            with_solids=_has_solids(entrants, d),
+            samples=samples,
+            seed=seed,
+        )
+        for d in ds
+    ]
 
-    series_of = {d: s if isinstance(s, VirialSeries) else ideal_gas(d) for d, s in known.items()}
-    orders = max([_ORDERS, *(len(s) for d, s in series_of.items() if d > 1 or d in given)])
-    fixed: dict[str, Sequence[Any]] = {"method": list(specs), "d": ds}
-    table = Assembly(fixed | {"point": range(POINTS), "n": range(1, orders + 1)}, ["sim_point"])
-    sets = [one for d in ds for one in data.with_branches([*installed(Simulation), *sets], d)]
-    _provenance(table, specs, {name for s in series_of.values() for name in s.origins}, sets)
-    run, done = _Run(table, orders, samples, seed), itertools.count(1)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", HscoreWarning)  # each is recorded in the Dataset instead
-        for d in ds:
-            here = [one for one in sets if one.d == d]
-            eta = np.linspace(0, data.fluid_range(d), POINTS)
-            table.add(measure.inputs(series_of[d], here, eta, orders), d=d)
-            for label, spec in specs.items():
-                run.cell(label, spec, known[d], here, d, eta)
-                if progress:
-                    progress(next(done), len(ds) * len(specs))
+    all_series = [setting.series for setting in settings]
+    # Rods have exact coefficients without end, which need not all be kept.
+    orders = max([_ORDERS, *(len(one) for one in all_series if one.d > 1), *map(len, own_series)])
+    table = new_table(entrants, ds, len(settings[0].eta), orders)
+    states = [one for one in installed(MixtureSimulation) if one.d in ds]
+    table.add(provenance.of_data(all_series, [*itertools.chain(*sets.values()), *states]))
+    table.add(provenance.of_plugins())
+    for setting in settings:
+        table.add(measure.inputs(setting, sets[setting.d], orders), d=setting.d)
 
-    results = table.dataset(_DIMENSIONS).set_coords("eta")
-    arguments = f"methods={list(specs)}, " * (methods is not None) + f"dimensions={ds}, {source=}"
-    arguments += ", series=..." * bool(own) + ", simulations=..." * bool(simulations)
+    panel, cells = Panel(), list(itertools.product(settings, entrants.items()))
+    with quietly():
+        for done, (setting, (label, entrant)) in enumerate(cells, start=1):
+            outputs = functools.partial(measure.outputs, setting=setting, orders=orders)
+            judge(table, label, entrant, setting, panel, outputs)
+            if progress:
+                progress(done, len(cells))
+        results = table.dataset(_DIMENSIONS).set_coords(["eta", "wide_eta"])
+        parts = [
+            families.convergence(entrants, settings),
+        ]
+    for part in parts:
+        results = _joined(results, part.dataset(_DIMENSIONS))
+
+    arguments = f"methods={list(entrants)}, " * bool(items) + f"dimensions={ds}, {source=}"
+    arguments += ", series=..." * bool(own_series) + ", simulations=..." * bool(own_sets)
+    arguments += ", eta=..." * (grid is not None)
     command = f"hscore.compare({arguments}, {samples=}, {seed=})"
-    now = datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-    libraries = ("numpy", "scipy", "xarray", "netCDF4")
-    results.attrs = {
-        "title": "Equations of state of hard spheres from their virial coefficients",
-        "Conventions": "CF-1.8",
-        "source": f"hscore {__version__}",
-        "history": f"{now} created by hscore {__version__}",
-        "date_created": now,
-        "references": "see the variables citation, source_citation and landmark_citation",
-        "comment": "Each *_std holds the errors of the virial coefficients, taken as independent, "
-        "and not the method's own error, unless own_error is 1. NaN means unknown or undefined.",
-        "hscore_format": FORMAT,
-        "hscore_version": __version__,
-        "libraries": ", ".join(f"{name} {metadata.version(name)}" for name in libraries),
-        "coefficient_source": ", ".join(dict.fromkeys(s.source for s in series_of.values())),
-        "samples": samples,
-        "seed": seed,
-        "command": command,
-    }
-    return results
+    results.attrs = provenance.attributes(all_series, samples, seed, command)
+    return with_approximant(results)

@@ -1,90 +1,179 @@
 """What the archive records of one dimension, and of one equation of state."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._eos.expansion import coefficients
 from hscore._eos.thermodynamics import PROPERTIES
 from hscore._errors import BuildError
+from hscore._export.languages import latex_lines
 from hscore._numerics.conventions import convert
-from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
-from hscore._plugins.data import landmarks
+from hscore._plugins.data import fluid_range, landmarks
 from hscore._plugins.records import Simulation
 from hscore._study.cells import Cell, entry
+from hscore._study.setting import Setting
 
 
-def inputs(known: VirialSeries, simulations: list[Simulation], eta: Array, orders: int) -> Cell:
-    """Everything that went in."""
+def _landmarks(d: int) -> Cell:
+    marks = landmarks(d)
+    meanings = {
+        "eta": "packing fraction of each landmark",
+        "pressure": "measured pressure Pσ^d/kT at each landmark",
+        "pressure_std": "standard error of that pressure",
+        "citation": "source of each landmark",
+    }
+    return {
+        f"landmark_{name}": entry(
+            [getattr(mark, name) for mark in marks.values()], meaning, landmark=list(marks)
+        )
+        for name, meaning in meanings.items()
+        if marks
+    }
+
+
+def _simulations(used: Sequence[Simulation], given: Sequence[Simulation]) -> Cell:
+    def column(name: str, sets: Sequence[Simulation] = used) -> Array:
+        return np.concatenate([np.broadcast_to(getattr(one, name), one.eta.shape) for one in sets])
+
+    if not used:
+        return {}
+    columns = {
+        "eta": (column("eta"), "packing fraction of each simulation"),
+        "Z": (column("Z"), "simulated compressibility factor"),
+        "Z_std": (column("Z_std"), "standard error of the simulated Z"),
+        "stable": (column("stable"), "1 on the stable fluid branch, 0 on the metastable one"),
+        "particles": (column("particles", given), "number of particles of Z as it was given"),
+        "shift": (column("Z") - column("Z", given), "added to Z for an infinite system"),
+        "source": (column("name"), "source of each simulation"),
+        "note": (column("note"), "what to know of each simulation"),
+    }
+    return {f"sim_{name}": entry(*both, "sim_point") for name, both in columns.items()}
+
+
+def inputs(setting: Setting, given: Sequence[Simulation], orders: int) -> Cell:
+    """Everything that went in. `given` are the simulations before their shift for N."""
+    known = setting.series
     n = range(1, min(len(known), orders) + 1)
-    marks = landmarks(known.d)
-    cell = {
-        "eta": entry(eta, "packing fraction", "point"),
+    return {
+        "eta": entry(setting.eta, "packing fraction", "point"),
+        "wide_eta": entry(setting.wide_grid, "packing fraction, on past the fluid", "wide_point"),
+        "fluid_end": entry(fluid_range(setting.d), "packing fraction at the top of the fluid"),
         "b_known": entry(known.b[:orders], "known virial coefficient b_n", n=n),
         "b_known_std": entry(known.std[:orders], "standard error of the known b_n", n=n),
         "b_known_source": entry(known.origins[:orders], "source of the known b_n", n=n),
+        **_landmarks(setting.d),
+        **_simulations(setting.simulations, given),
     }
-    if marks:
-        etas, citations = zip(*((mark.eta, mark.citation) for mark in marks.values()), strict=True)
-        cell["landmark_eta"] = entry(etas, "packing fraction of each landmark", landmark=[*marks])
-        cell["landmark_citation"] = entry(citations, "source of each landmark", landmark=[*marks])
-    if simulations:
-        for name, meaning in (
-            ("eta", "packing fraction of each simulation"),
-            ("Z", "simulated compressibility factor"),
-            ("Z_std", "standard error of the simulated Z"),
-            ("stable", "1 on the stable fluid branch, 0 on the metastable one"),
-        ):
-            column = np.concatenate([getattr(one, name) for one in simulations])
-            cell[f"sim_{name}"] = entry(column, meaning, "sim_point")
-        names = [one.name for one in simulations for _ in one.eta]
-        cell["sim_source"] = entry(names, "source of each simulation", "sim_point")
+
+
+def facts(eos: EquationOfState) -> Cell:
+    """What the equation says of itself, which is all that a ranking needs of it."""
+    return {
+        "uses": entry(eos.uses, "highest order of coefficient that the method has seen"),
+        "matches": entry(eos.matches, "highest order up to which it gives them back exactly"),
+        "fitted": entry(eos.fitted, "1 if tuned on simulation data"),
+        "own_error": entry(eos.own_error, "1 if the error bars include the method's own error"),
+        "domain_start": entry(eos.domain_start, "packing fraction at which the domain starts"),
+        "domain_end": entry(eos.domain_end, "packing fraction at which the domain ends"),
+        "valid_min": entry(eos.valid[0], "lowest packing fraction that its authors vouch for"),
+        "valid_max": entry(eos.valid[1], "highest packing fraction that its authors vouch for"),
+        "notes": entry("; ".join(eos.notes), "what to know before quoting a number"),
+    }
+
+
+def _spread(eos: EquationOfState, name: str, eta: Array, setting: Setting) -> Array:
+    if not (setting.samples and eta.size):
+        return np.nan * eta
+    return np.asarray(eos.uncertainty(name, eta, samples=setting.samples, seed=setting.seed))
+
+
+def _properties(eos: EquationOfState, setting: Setting) -> Cell:
+    eta, cell = setting.eta, {}
+    for method, (name, meaning) in PROPERTIES.items():
+        cell[name] = entry(getattr(eos, method)(eta), meaning, "point")
+        errors = _spread(eos, method, eta, setting)
+        cell[f"{name}_std"] = entry(errors, f"standard error of the {meaning}", "point")
+    started = eta > eos.domain_start if eos.form.anchor else eta >= 0
+    if (broken := eta[~np.isfinite(cell["Z"].data) & started & (eta < eos.domain_end)]).size:
+        raise BuildError(f"Z is NaN or infinite at η = {broken[0]:.4g}, inside its domain")
+    failed = np.nan * eta
+    if setting.samples:
+        failed = eos.failed_share(eta, samples=setting.samples, seed=setting.seed)
+    cell["failed_share"] = entry(failed, "share of samples that failed or end before η", "point")
     return cell
 
 
-def outputs(eos: EquationOfState, eta: Array, orders: int, samples: int, seed: int) -> Cell:
-    """Properties, coefficients and parameters, with their error bars."""
+def _curves(eos: EquationOfState, setting: Setting, z_std: Array) -> Cell:
+    """Z on the wide grid. Error bars are dear: `z_std`, those on the main grid, are used again."""
+    eta = setting.wide_grid
+    errors = np.nan * eta
+    _, here, there = np.intersect1d(eta, setting.eta, return_indices=True)
+    errors[here] = z_std[there]
+    # Nobody trusts a fluid's equation among the solids.
+    end = setting.metastable_grid[-1] if eos.phase == "fluid" else np.inf
+    missing = ~np.isin(eta, setting.eta) & (eta <= end)
+    errors[missing] = _spread(eos, "compressibility_factor", eta[missing], setting)
+    columns = {
+        "Z": (eos.compressibility_factor(eta), "compressibility factor along wide_eta"),
+        "Z_std": (errors, "standard error of the compressibility factor along wide_eta"),
+        "pressure": (eos.pressure(eta), "pressure Pσ^d/kT along wide_eta"),
+    }
+    return {f"wide_{name}": entry(*both, "wide_point") for name, both in columns.items()}
 
-    def spread(name: str, at: Array | int, convention: str = "b") -> Array:
-        if not samples:
-            return np.full(at if isinstance(at, int) else len(at), np.nan)
-        bars = eos.uncertainty(name, at, samples=samples, seed=seed, convention=convention)
-        return np.asarray(bars)
 
-    cell = {}
-    for method, (name, meaning) in PROPERTIES.items():
-        cell[name] = entry(getattr(eos, method)(eta), meaning, "point")
-        cell[f"{name}_std"] = entry(
-            spread(method, eta), f"standard error of the {meaning}", "point"
-        )
-    if (broken := eta[~np.isfinite(cell["Z"].data) & (eta < eos.domain_end)]).size:
-        raise BuildError(f"Z is NaN or infinite at η = {broken[0]:.4g}, inside its domain")
-    reduced = coefficients(eos.form, eos.d, orders, "reduced")
+def _coefficients(eos: EquationOfState, setting: Setting, orders: int) -> Cell:
+    reduced, reduced_std = np.full((2, orders), np.nan)
+    if not eos.form.anchor:
+        reduced = coefficients(eos.form, eos.d, orders, "reduced")
     finite = int(np.cumprod(np.isfinite(reduced)).sum())
-    reduced_std = np.append(
-        spread("virial_coefficients", finite, "reduced"), reduced[finite:] * np.nan
-    )
+    if setting.samples and finite:
+        reduced_std[:finite] = eos.uncertainty(
+            "virial_coefficients",
+            finite,
+            samples=setting.samples,
+            seed=setting.seed,
+            convention="reduced",
+        )
     b, b_std = convert([reduced, reduced_std], eos.d, "reduced", "b")
-    names = list(eos.parameters)
-    errors = eos.uncertainty("parameters", samples=samples, seed=seed) if samples else {}
-    failed = eos.failed_share(eta, samples=samples, seed=seed) if samples else np.nan * eta
-    return cell | {
-        "failed_share": entry(failed, "share of samples that failed or end before η", "point"),
+    return {
         "b": entry(b, "virial coefficient b_n that the method implies", "n"),
         "b_std": entry(b_std, "standard error of b_n", "n"),
         "b_reduced": entry(reduced, "B_n/B_2^(n-1) that the method implies", "n"),
+    }
+
+
+def _parameters(eos: EquationOfState, setting: Setting) -> Cell:
+    names, errors = list(eos.parameters), {}
+    if setting.samples:
+        errors = eos.uncertainty("parameters", samples=setting.samples, seed=setting.seed)
+    return {
         "parameters": entry([*eos.parameters.values()], "value of each parameter", parameter=names),
         "parameters_std": entry(
             [errors.get(name, np.nan) for name in names],
             "standard error of each parameter",
             parameter=names,
         ),
-        "uses": entry(eos.uses, "highest order of coefficient that the method has seen"),
-        "matches": entry(eos.matches, "highest order up to which it gives them back exactly"),
-        "fitted": entry(eos.fitted, "1 if tuned on simulation data"),
-        "own_error": entry(eos.own_error, "1 if the error bars include the method's own error"),
-        "domain_end": entry(eos.domain_end, "packing fraction at which the domain ends"),
-        "valid_min": entry(eos.valid[0], "lowest packing fraction that its authors vouch for"),
-        "valid_max": entry(eos.valid[1], "highest packing fraction that its authors vouch for"),
-        "notes": entry("; ".join(eos.notes), "what to know before quoting a number"),
     }
+
+
+def _equation(eos: EquationOfState) -> Cell:
+    try:
+        lines = latex_lines(eos)
+    except Exception:  # a method's numbers stand whether or not it can be typeset
+        lines = []
+    return {"equation": entry("\n".join(lines), "the closed form in LaTeX, one equation a line")}
+
+
+def outputs(eos: EquationOfState, setting: Setting, orders: int) -> Cell:
+    """Properties, coefficients and parameters, with their error bars, and the formula."""
+    properties = _properties(eos, setting)
+    return (
+        properties
+        | _curves(eos, setting, properties["Z_std"].data)
+        | _coefficients(eos, setting, orders)
+        | _parameters(eos, setting)
+        | _equation(eos)
+    )

@@ -1,0 +1,139 @@
+"""Whether a family of approximants converges: its error in Z at every order it can reach.
+
+A method's orders are its whole-number parameters on which `Method.terms` depends. They are raised
+in turn from their defaults, so that Padé approximants climb [3/3], [4/3], [4/4], and lowered in
+the reverse order.
+"""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import attrs
+
+from hscore._plugins.building import Spec
+from hscore._plugins.records import Parameter
+from hscore._study import roles
+from hscore._study.cells import Assembly, Cell, entry
+from hscore._study.entrants import Entrant, Entrants
+from hscore._study.panel import Panel
+from hscore._study.setting import Setting
+
+_FEWEST_TERMS = 3  # with b_1 and b_2 alone, all families are much the same
+_MOST_TERMS = 32
+_SCORES = (roles.Z_ERROR, roles.Z_ERROR_WORST)
+
+
+def _terms(spec: Spec) -> int:
+    """0 where there is no number: a plugin's function may refuse values in any way."""
+    with contextlib.suppress(Exception):
+        return int(spec.terms or 0)
+    return 0
+
+
+def _moved(spec: Spec, order: Parameter, direction: int) -> Spec:
+    """With the next allowed value of this parameter, or as it is if there is none."""
+    value = spec.values[order.name]
+    allowed = [x for x in order.choices or [value + direction] if (x - value) * direction > 0]
+    nearest = min(allowed, key=lambda x: abs(x - value), default=value)
+    if not order.minimum <= nearest <= order.maximum:
+        return spec
+    return attrs.evolve(spec, values={**spec.values, order.name: nearest})
+
+
+def _is_order(spec: Spec, parameter: Parameter) -> bool:
+    if parameter.kind is not int or spec.values[parameter.name] is None:
+        return False
+    below, above = (_moved(spec, parameter, direction) for direction in (-1, 1))
+    return _terms(below) < _terms(spec) or _terms(spec) < _terms(above)
+
+
+def _walk(spec: Spec, orders: Sequence[Parameter], direction: int) -> Iterator[Spec]:
+    for order in itertools.islice(itertools.cycle(orders[::direction]), 2 * _MOST_TERMS):
+        spec = _moved(spec, order, direction)
+        yield spec
+
+
+@attrs.frozen
+class Family:
+    """`label` is the spec without its orders; `members` are by the coefficients that they use."""
+
+    label: str
+    members: Mapping[int, Spec]
+
+    def reaches(self, setting: Setting) -> bool:
+        terms, first = min(self.members.items())
+        return Entrant(first).has(setting.d) and terms <= len(setting.series)
+
+
+def family_of(spec: Spec) -> Family | None:
+    """None for a method that has no order, or is not a fluid."""
+    orders = [one for one in spec.method.parameters if _is_order(spec, one)]
+    if not orders or spec.method.phase != "fluid":
+        return None
+    defaults = {one.name: one.default for one in orders}
+    label = attrs.evolve(spec, values={**spec.values, **defaults}).text()
+    middle = {name: value for name, value in defaults.items() if value is not None}
+    start = attrs.evolve(spec, values={**spec.values, **middle})
+    members: dict[int, Spec] = {}
+    for member in (start, *_walk(start, orders, 1), *_walk(start, orders, -1)):
+        if _FEWEST_TERMS <= (terms := _terms(member)) <= _MOST_TERMS:
+            members.setdefault(terms, member)
+    return Family(label, dict(sorted(members.items()))) if members else None
+
+
+def _scores(member: Spec, setting: Setting, panel: Panel) -> dict[str, float]:
+    """By role. An order that cannot be built has none, which is a finding and not a failure."""
+    found: dict[str, float] = {}
+
+    def record(cell: Cell, _: str) -> None:
+        for one in cell.values():
+            if one.role in _SCORES:
+                found.setdefault(one.role, float(one.data))
+
+    with contextlib.suppress(Exception):
+        panel.judge(setting.case(member.build(setting.series), member), record)
+    return found
+
+
+def _row(family: Family, setting: Setting, panel: Panel) -> Cell:
+    """The orders that the known coefficients allow."""
+    members = {n: spec for n, spec in family.members.items() if n <= len(setting.series)}
+    scores = [_scores(member, setting, panel) for member in members.values()]
+    typical, worst = ([one.get(role, math.nan) for one in scores] for role in _SCORES)
+    specs, terms = [spec.text(defaults=True) for spec in members.values()], list(members)
+    return {
+        "family_spec": entry(specs, "spec of each order of the family", terms=terms),
+        "family_error": entry(typical, "typical relative error of its Z", terms=terms),
+        "family_error_worst": entry(worst, "largest relative error of its Z", terms=terms),
+    }
+
+
+def convergence(entrants: Entrants, settings: Sequence[Setting]) -> Assembly:
+    """Each family at every order, wherever a simulation can judge it. There are no error bars."""
+    of_method = {
+        label: family
+        for label, entrant in entrants.items()
+        if isinstance(entrant, Entrant) and (family := family_of(entrant.spec))
+    }
+    families = {family.label: family for family in of_method.values()}
+    judged = [attrs.evolve(one, samples=0) for one in settings if one.simulations]
+    rows = [
+        (family, setting)
+        for family, setting in itertools.product(families.values(), judged)
+        if family.reaches(setting)
+    ]
+    most = max((len(setting.series) for _, setting in rows), default=0)
+    table = Assembly({
+        "method": list(entrants),
+        "d": [setting.d for setting in settings],
+        "family": list(dict.fromkeys(family.label for family, _ in rows)),
+        "terms": range(_FEWEST_TERMS, min(most, _MOST_TERMS) + 1),
+    })  # fmt: skip
+    panel = Panel(_SCORES)
+    for family, setting in rows:
+        table.add(_row(family, setting, panel), family=family.label, d=setting.d)
+    for label, family in of_method.items():
+        table.add({"method_family": entry(family.label, "family of the method")}, method=label)
+    return table

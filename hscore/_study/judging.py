@@ -1,0 +1,88 @@
+"""One method in one dimension, and the quick search for the best method."""
+
+import contextlib
+import functools
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hscore._eos.equation import EquationOfState
+from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
+from hscore._numerics.series import VirialSeries
+from hscore._plugins import data
+from hscore._study import measure, provenance, roles
+from hscore._study.cells import Assembly, Cell, entry
+from hscore._study.entrants import Entrant, Entrants, every_method
+from hscore._study.panel import Panel
+from hscore._study.ranking import rank
+from hscore._study.setting import Setting, fluid_grid
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """What would be a warning is recorded in the Dataset instead."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", HscoreWarning)
+        yield
+
+
+def known_series(d: int, source: str = data.BEST) -> VirialSeries | UnsupportedError:
+    try:
+        return data.virial_series(d, source)
+    except UnsupportedError as error:
+        return error
+
+
+def new_table(entrants: Entrants, ds: list[int], points: int, orders: int) -> Assembly:
+    axes = {"method": list(entrants), "d": ds, "point": range(points), "n": range(1, orders + 1)}
+    table = Assembly(axes, ["sim_point", "wide_point"])
+    for label, entrant in entrants.items():
+        if isinstance(entrant, Entrant):
+            table.add(provenance.of_method(entrant.spec), method=label)
+    return table
+
+
+def judge(
+    table: Assembly,
+    label: str,
+    entrant: Entrant | PluginError,
+    setting: Setting,
+    panel: Panel,
+    outputs: Callable[[EquationOfState], Cell],
+) -> None:
+    """Add one cell to the table. Whatever goes wrong becomes its status and message."""
+    add = functools.partial(table.add, method=label, d=setting.d)
+    status, message, eos = "ok", "", None
+    try:
+        if isinstance(entrant, PluginError):
+            raise entrant
+        eos = entrant.equation(setting.d, setting.known)
+        add(outputs(eos) | measure.facts(eos))
+        errors = panel.judge(setting.case(eos, entrant.spec), add)
+        add({"diagnostic_errors": entry(errors, "diagnostics that failed")})
+    except Exception as error:
+        status = "unsupported" if isinstance(error, UnsupportedError) else "failed"
+        message = describe(error)
+        if isinstance(entrant, Entrant) and eos is not None:
+            culprit = f"{label} of plugin {entrant.spec.plugin}"
+            message = f"{culprit} failed at d = {setting.d}: {message}"
+    add({
+        "status": entry(status, "ok, unsupported or failed"),
+        "message": entry(message, "why the status is not ok"),
+    })  # fmt: skip
+
+
+def best_method(d: int) -> str | None:
+    """The choice of `compare` among all installed methods, less all that it does not depend on."""
+    entrants, sets = every_method(), data.simulations(d)
+    setting = Setting(d=d, known=known_series(d), simulations=sets, eta=fluid_grid(d))
+    on_z = any(any(one.stable or ()) for one in sets)
+    panel = Panel([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
+    table = new_table(entrants, [d], len(setting.eta), orders=1)
+    table.add(measure.inputs(setting, sets, orders=1), d=d)
+    with quietly():
+        for label, entrant in entrants.items():
+            judge(table, label, entrant, setting, panel, outputs=lambda eos: {})
+    choice = rank(table.dataset({}), d).choice
+    return choice.method if choice else None

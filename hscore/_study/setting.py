@@ -1,0 +1,70 @@
+"""What every method of one dimension is judged against, and on which grids."""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from hscore._eos.equation import EquationOfState
+from hscore._errors import UnsupportedError
+from hscore._numerics.series import VirialSeries
+from hscore._numerics.types import Array
+from hscore._plugins import data
+from hscore._plugins.building import Spec, ideal_gas
+from hscore._plugins.records import Case, Simulation
+
+_STEPS = 50  # over the fluid range
+_FINER = 4  # the curves of solids are steep, and get this many points to each such step
+_MOST_BEYOND = 400
+
+
+def fluid_grid(d: int) -> Array:
+    return np.linspace(0, data.fluid_range(d), _STEPS + 1)
+
+
+@attrs.frozen(eq=False)
+class Setting:
+    """One dimension of a comparison. `known` is the error to give if it has no coefficients."""
+
+    d: int
+    known: VirialSeries | UnsupportedError
+    simulations: Sequence[Simulation]
+    eta: Array
+    with_solids: bool = False
+    samples: int = 0
+    seed: int = 0
+
+    @property
+    def series(self) -> VirialSeries:
+        return self.known if isinstance(self.known, VirialSeries) else ideal_gas(self.d)
+
+    def case(self, eos: EquationOfState, spec: Spec) -> Case:
+        return Case(
+            eos=eos,
+            known=self.series,
+            simulations=self.simulations,
+            eta=self.eta,
+            rebuild=spec.build,
+            samples=self.samples,
+            seed=self.seed,
+        )
+
+    @property
+    def metastable_grid(self) -> Array:
+        """The fluid's grid, continued through the last simulated point."""
+        fluid = fluid_grid(self.d)
+        top, step = fluid[-1], fluid[1]
+        last = max((one.eta.max(initial=0) for one in self.simulations), default=top)
+        count = min(math.ceil((last - top) / step - 1e-9), _MOST_BEYOND)
+        return np.append(fluid, top + step * np.arange(1, count + 1))
+
+    @property
+    def wide_grid(self) -> Array:
+        """That grid, continued to close packing if a crystal or a glass is compared."""
+        grid = self.metastable_grid
+        if not self.with_solids:
+            return grid
+        end = data.landmark(self.d, "close_packing") or 1.0
+        step = max(grid[1] / _FINER, (end - grid[-1]) / _MOST_BEYOND)
+        return np.append(grid, np.arange(grid[-1], end, step)[1:])

@@ -1,0 +1,182 @@
+"""Ranks, ties and the choice, on simulations made up here in a dimension that has no others."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import hscore
+from hscore._study import roles
+from hscore._study.ranking import rank
+from hscore_diagnostics.accuracy import _typical
+
+D, NOISE = 10, 2e-4
+ETA = np.linspace(0.001, 0.01, 10)
+B2 = 2.0 ** (D - 1)
+SERIES = hscore.VirialSeries(D, B2 ** np.arange(8) / np.arange(1, 9))
+
+
+def truth(eta):
+    return 1 + B2 * eta
+
+
+def simulation(**options):
+    z = truth(ETA) * (1 + NOISE * np.random.default_rng(1).normal(size=len(ETA)))
+    return hscore.Simulation("mock", D, ETA, z, NOISE * z, **options)
+
+
+class Barred(hscore.Rational):
+    own_error = True
+
+    def replicas(self, count, rng):
+        return self
+
+
+@pytest.fixture
+def ranking_of(register):
+    """Rank methods whose Z is off by so many errors: name -> their number at high density."""
+
+    def run(offsets, data=None, **forms):
+        for name, sigmas in offsets.items():
+            numerator = [1, B2 * (1 + sigmas * NOISE)]
+            form = forms.get(name, hscore.Rational)(numerator)
+            register(hscore.Method(name, lambda series, form=form: form, terms=0))
+        results = hscore.compare(
+            list(offsets), series=SERIES, simulations=data or simulation(), samples=0
+        )
+        return rank(results, D)
+
+    return run
+
+
+def ranks(ranking):
+    return {one.method: one.rank for one in ranking.standings}
+
+
+def test_methods_within_the_noise_share_a_rank(ranking_of):
+    ranking = ranking_of({"true": 0, "near": 0.3, "far": 20, "twin": 20.1, "wild": 200})
+    assert ranks(ranking) == {"true": 1, "near": 1, "far": 3, "twin": 3, "wild": 5}
+    assert [one.tied for one in ranking.standings] == [True] * 4 + [False]
+    assert "cannot tell it from" in ranking.reason
+    assert "wild has rank 5 of 5" in ranking.where(ranking.standings[-1])
+
+
+def test_ties_are_not_chained_through_neighbours(ranking_of):
+    found = ranks(ranking_of({f"m{i}": 0.4 * i for i in range(25)}))
+    assert found["m0"] == found["m1"] == 1
+    assert len(set(found.values())) > 5
+    assert found["m10"] > 1
+
+
+def test_one_bad_point_breaks_a_tie_that_the_typical_deviation_would_miss(register):
+    for name, kink in (("true", 0), ("kinked", 8 * NOISE)):
+        top = np.zeros(41)
+        top[:2], top[-1] = (1, B2), kink * truth(ETA[-1]) / ETA[-1] ** 40
+        register(hscore.Method(name, lambda series, top=top: hscore.Rational(top), terms=0))
+    results = hscore.compare(["true", "kinked"], series=SERIES, simulations=simulation(), samples=0)
+    true, kinked = rank(results, D).standings
+    assert kinked.score - true.score < 2 * np.hypot(true.z_error_std, kinked.z_error_std)
+    assert (true.rank, kinked.rank) == (1, 2)
+
+
+def test_without_errors_only_equal_scores_tie(ranking_of):
+    bare = hscore.Simulation("bare", D, ETA, truth(ETA))
+    ranking = ranking_of({"a": 1, "b": 1, "c": 1.01}, bare)
+    assert (ranks(ranking), ranking.tie_rule) == ({"a": 1, "b": 1, "c": 3}, "")
+
+
+def test_among_equals_the_choice_has_a_full_error_bar(ranking_of):
+    assert ranking_of({"bare": 0, "barred": 0.6}, barred=Barred).choice.method == "barred"
+    assert ranking_of({"bare": 0, "barred": 9}, barred=Barred).choice.method == "bare"
+
+
+@pytest.mark.parametrize("sigmas", [0, 1, 10])
+def test_the_scores_error_is_its_scatter_over_repeated_simulations(sigmas):
+    deviation, noise = np.full(10, sigmas * NOISE), np.full(10, NOISE)
+    draws = deviation + noise * np.random.default_rng(0).normal(size=(20_000, 10))
+    scatter = np.log(np.hypot(draws, noise)).mean(axis=1).std()
+    score, error = _typical(deviation, noise)
+    assert error / score == pytest.approx(scatter, rel=0.02)  # four standard errors of the scatter
+
+
+def test_coefficients_stay_as_a_second_score():
+    ranking = rank(hscore.compare(["virial", "pade", "carnahan-starling"], 3, samples=0), 3)
+    by_name = {one.method: one for one in ranking.standings}
+    known = hscore.virial_series(3)
+    assert ranking.by_simulation
+    assert by_name["virial"].coefficient_error == 1  # it takes every hidden order for 0
+    assert by_name["virial"].coefficient_rank == 3
+    assert f"b_{len(known)}" in ranking.coefficient_basis
+
+
+def test_notes_of_simulations_reach_the_archive_and_the_ranking():
+    data = simulation(note="Made up.")
+    results = hscore.compare("virial", series=SERIES, simulations=data, samples=0)
+    assert results["source_note"].sel(source="mock") == "Made up."
+    assert rank(results, D).notes == ["Made up."]
+
+
+def test_only_fluids_are_ranked(register):
+    register(hscore.Method("frozen", lambda s: hscore.Rational([1, 4]), terms=0, phase="glass"))
+    results = hscore.compare(["frozen", "pade"], 3, samples=0)
+    assert results["phase"].values.tolist() == ["glass", "fluid"]
+    assert ranks(rank(results, 3)) == {"pade": 1}
+
+
+def declaring(name, role, value=lambda case: 1 / case.eos.uses):
+    return hscore.Diagnostic(name, lambda case: {name: ((), value(case), {"role": role})})
+
+
+def test_a_diagnostic_declares_a_further_score(register):
+    register(declaring("thrift", "score"))
+    (standing,) = rank(hscore.compare("pade", 3, samples=0), 3).standings
+    assert standing.other_scores["thrift"] == 1 / 7
+
+
+@pytest.mark.parametrize(
+    ("role", "value", "message"),
+    [
+        ("Z_error", 0.0, "which stable_typical has"),
+        ("scor", 0.0, "Did you mean 'score'"),
+        ("score", "good", "one real number"),
+    ],
+)
+def test_a_wrong_declaration_spoils_only_its_own_diagnostic(register, role, value, message):
+    register(declaring("mine", role, lambda case: value))
+    results = hscore.compare("pade", 3, samples=0)
+    assert message in results["diagnostic_errors"].item()
+    assert rank(results, 3).choice.score == results["stable_typical"].item()
+
+
+def test_the_ranking_goes_by_roles_and_not_by_names(small):
+    names = {name: f"my_{name}" for name in roles.BY_NAME}
+    for d in (1, 3):
+        assert repr(rank(small.rename(names), d)) == repr(rank(small, d))
+
+
+def test_an_archive_that_declares_no_role_ranks_by_the_names_of_format_1(request):
+    old = hscore.load(request.path.parents[1] / "data/format-1.nc")
+    for d, name in ((3, "stable_typical"), (5, "backtest_error")):
+        best = rank(old, d).standings[0]
+        assert (best.rank, best.score) == (1, old[name].sel(d=d).min())
+        assert rank(old, d).top == old["eta"].sel(d=d)[-1]
+
+
+@pytest.mark.parametrize("dim", ["method", "d"])
+def test_joined_comparisons_rank_like_one(dim):
+    def run(methods, ds):
+        return hscore.compare(methods, ds, samples=0)
+
+    methods, ds = ["pade", "pieprzyk"], [2, 3]
+    parts = [run(m, ds) for m in methods] if dim == "method" else [run(methods, d) for d in ds]
+    joined = xr.concat(
+        parts, dim, data_vars="all", coords="different", compat="equals", join="outer"
+    )
+    assert repr(rank(joined, 3)) == repr(rank(run(methods, ds), 3))
+
+
+def test_joining_keeps_twins_apart_and_refuses_other_grids():
+    options = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
+    one, other = (hscore.compare("pade", 3, samples=0, eta=[eta]) for eta in (0.1, 0.2))
+    assert list(ranks(rank(xr.concat([one, one], "method", **options), 3))) == ["pade", "pade (2)"]
+    with pytest.raises(hscore.InputError, match="differ in eta"):
+        rank(xr.concat([one, other], "method", **options), 3)
