@@ -1,25 +1,25 @@
 """The commands that make and read archives: compare, report and diff."""
 
 import contextlib
-import math
 import shlex
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import hscore
-from hscore._cli import options
-from hscore._cli.output import emit, say, table
+from hscore._cli import options, reading
+from hscore._cli.output import emit, say
 from hscore._errors import InputError
+from hscore._files.writing import check_page, check_target, write_text
 from hscore._text import printable
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_LEADERS = 5
+_FORMATS = {".tex": "latex", ".csv": "csv", ".bib": "bibtex"}
 
 
 @contextlib.contextmanager
@@ -39,95 +39,65 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def _summarise(results: "xr.Dataset", form: str) -> None:
-    from hscore._study.ranking import percent, rankings
-
-    ranked = rankings(results)
-
-    def as_table() -> None:
-        for ranking in ranked:
-            choice = f"use {ranking.choice.method}. " if ranking.choice else ""
-            print(printable(f"d = {ranking.d}: {choice}{ranking.reason}"))
-            # A short list is shown whole, so that a new method is always seen.
-            whole = len(ranked) == 1 or len(ranking.standings) <= 2 * _LEADERS
-            score = "deviation from simulation" if ranking.by_simulation else "error on hidden b_n"
-            table([
-                {
-                    "  method": f"  {one.method}",
-                    "coefficients": one.uses,
-                    score: percent(one.score),
-                    "note": "; ".join(["fitted"] * one.fitted + one.warnings * (not one.sound)),
-                }
-                for one in ranking.standings[: None if whole else _LEADERS]
-            ])  # fmt: skip
-            print()
-
-    rows = []
-    for ranking in ranked:
-        standings, here = {one.method: one for one in ranking.standings}, results.sel(d=ranking.d)
-        for method, status, message in zip(
-            *(here[k].values for k in ("method", "status", "message")), strict=True
-        ):
-            one = standings.get(method)
-            rows.append({
-                "d": ranking.d,
-                "method": method,
-                "status": status,
-                "chosen": one is not None and one is ranking.choice,
-                "rank": one and one.rank,
-                "score": float(one.score) if one else math.nan,
-                "scored_on": "simulation" if ranking.by_simulation else "coefficients",
-                "uses": one and one.uses,
-                "fitted": one and one.fitted,
-                "message": "; ".join(one.warnings) if one else message,
-            })  # fmt: skip
-    emit(rows, form, as_table)
-    problems = [row["message"] for row in rows if row["status"] == "failed"]
-    problems += (
-        list(results["diagnostic_errors"].values.flat) if "diagnostic_errors" in results else []
-    )
-    for problem in filter(None, dict.fromkeys(problems)):
-        say(f"warning: {problem}")
-
-
 @click.command()
-@click.option("-d", "--dimension", "d", help="3, 1-9 or 2,3; all nine if not given.")
-@click.option("-m", "--method", multiple=True, help="A method spec; repeat it for more.")
+@click.option("-d", "--dimension", "d", multiple=True, help="3, 1-9 or 2,3; all nine if not given.")
+@click.option(
+    "-m",
+    "--method",
+    multiple=True,
+    help="A method, as NAME, NAME:key=value or NAME:key=0..3; repeat it for more.",
+)
+@click.option(
+    "--eta",
+    multiple=True,
+    help="Where to tabulate: 0.3,0.4 or START:STOP:STEP; over the fluid range if not given.",
+)
 @click.option("--simulation", type=options.PATH, multiple=True, help="A file of your simulations.")
+@reading.run_options
 @options.coefficients
 @options.sampling
 @options.folder
 @options.form
 def compare(
-    d: str | None,
+    d: tuple[str, ...],
     method: tuple[str, ...],
+    eta: tuple[str, ...],
     simulation: tuple[Path, ...],
+    run: dict[str, Any],
     source: str | None,
     coefficients: Path | None,
     convention: str | None,
-    columns: str | None,
+    table: dict[str, Any],
     samples: int,
     seed: int,
     output: Path,
     form: str,
 ) -> None:
     """Run methods side by side; write results.nc and report.html."""
+    from hscore._cli.summary import summarise
     from hscore._files.coefficients import read_all_coefficients
     from hscore._files.simulation import read_simulations
-    from hscore._files.writing import check_folder
+    from hscore._study.archive import check_replaceable
 
     options.check_file_options(source, coefficients, convention)
-    check_folder(output)
-    ds = None if d is None else options.dimensions(d)
+    if run and not simulation:
+        raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
+    archive, page = output / "results.nc", output / "report.html"
+    check_replaceable(archive)
+    check_page(page)
+    ds = options.dimensions(d) if d else None
+    grid = options.values(eta, "--eta") if eta else None
     series = {}
     if coefficients:
-        series = read_all_coefficients(
-            coefficients, ds, convention, None if simulation else columns
-        )
+        # With both kinds of file, the options for a table are about the simulations.
+        series = read_all_coefficients(coefficients, ds, convention, **{} if simulation else table)
         if others := sorted({*(ds or ())} - {*series}):
-            say(f"{coefficients.name} lacks d = {', '.join(map(str, others))}, which use best")
+            lacking = ", ".join(map(str, others))
+            say(f"{coefficients.name} lacks d = {lacking}, so the best known are used there")
     ds = ds or list(series) or None
-    sets = [one for path in simulation for one in read_simulations(path, ds, columns).values()]
+    sets = [
+        one for path in simulation for one in read_simulations(path, ds, **table, **run).values()
+    ]
     with _progress() as progress:
         results = hscore.compare(
             method or None,
@@ -135,30 +105,65 @@ def compare(
             source=source or "best",
             series=list(series.values()),
             simulations=sets,
+            eta=grid,
             samples=samples,
             seed=seed,
             progress=progress,
         )
-    results.attrs["command"] = printable(shlex.join(["hscore", *sys.argv[1:]]))
-    hscore.save(results, output / "results.nc")
-    hscore.report(results, output / "report.html")
-    _summarise(results, form)
-    say(f"Wrote {output / 'results.nc'} and {output / 'report.html'}")
     if not (results["status"] == "ok").any():
-        say(f"error: nothing could be built: {results['message'].values.flat[0]}")
-        raise SystemExit(1)
+        failed = results["message"].values[results["status"].values == "failed"]
+        cause = [*failed, *results["message"].values.flat][0]
+        raise InputError(f"nothing could be built, so nothing was written: {cause}")
+    results.attrs["command"] = printable(shlex.join(["hscore", *sys.argv[1:]]))
+    hscore.save(results, archive)
+    hscore.report(results, page)
+    summarise(results, form)
+    say(f"Wrote {archive} and {page}")
+
+
+def _as_text(results: "xr.Dataset", form: str) -> str:
+    from hscore._report.citations import bibtex
+    from hscore._report.tables import ranking_csv, ranking_latex
+
+    return {"latex": ranking_latex, "csv": ranking_csv, "bibtex": bibtex}[form](results)
 
 
 @click.command()
 @click.argument("archive", type=options.PATH)
-@click.option("-o", "--output", type=options.PATH, help="The page; by default beside the archive.")
-def report(archive: Path, output: Path | None) -> None:
-    """Render the report of an archive. Its plugins need not be installed."""
-    page = output or archive.parent / "report.html"
-    if page.resolve() == archive.resolve() or page.suffix == ".nc":
-        raise InputError(f"-o {page} would overwrite an archive; name an .html file")
-    hscore.report(hscore.load(archive), page)
-    say(f"Wrote {page}")
+@click.option(
+    "-o",
+    "--output",
+    type=options.PATH,
+    help="The file to write. Without it, the page goes beside the archive and text is printed.",
+)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["html", *_FORMATS.values()]),
+    help="The page, the ranking tables or the citations; by the suffix of -o if not given.",
+)
+@click.option("--force", is_flag=True, help="Replace a .tex, .csv or .bib file that exists.")
+def report(archive: Path, output: Path | None, form: str | None, force: bool) -> None:
+    """Write an archive's report, tables or citations.
+
+    The plugins that made the archive need not be installed.
+    """
+    suffix = output.suffix.lower() if output else ""
+    form = form or _FORMATS.get(suffix, "html")
+    if output and (suffix == ".nc" or check_target(output) == archive.expanduser().resolve()):
+        raise InputError(f"-o {output} would overwrite an archive; name another file")
+    if form == "html":
+        output = output or archive.parent / "report.html"
+        check_page(output)
+        hscore.report(hscore.load(archive), output)
+    elif output is None:
+        print(_as_text(hscore.load(archive), form), end="")
+        return
+    elif check_target(output).exists() and not force:  # it may be the user's data, or paper
+        raise InputError(f"{output} exists; name another file, or replace it with --force")
+    else:
+        write_text(output, _as_text(hscore.load(archive), form))
+    say(f"Wrote {output}")
 
 
 @click.command()

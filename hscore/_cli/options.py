@@ -10,6 +10,7 @@ from typing import Any
 import click
 import numpy as np
 
+from hscore._cli import reading
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
 from hscore._numerics.conventions import dimension
@@ -54,7 +55,7 @@ coefficients = _together(
     click.option("--source", help="A named source of coefficients; best if not given."),
     click.option("--coefficients", type=PATH, help="A file of your own virial coefficients."),
     click.option("--convention", help="That file's convention: b, reduced or sigma."),
-    columns,
+    reading.table_options,
 )
 sampling = _together(
     click.option("--samples", default=DEFAULT_SAMPLES, help="For the error bars; 0 for none."),
@@ -130,14 +131,14 @@ def equation(command: Command) -> Command:
         source: str | None,
         coefficients: Path | None,
         convention: str | None,
-        columns: str | None,
+        table: dict[str, Any],
         **rest: Any,
     ) -> None:
         check_file_options(source, coefficients, convention)
         if coefficients:
             from hscore._files.coefficients import read_coefficients
 
-            series = read_coefficients(coefficients, d, convention=convention, columns=columns)
+            series = read_coefficients(coefficients, d, convention=convention, **table)
             command(build(spec, series=series), **rest)
         elif d is None:
             raise InputError("give the dimension with -d, as in -d 3")

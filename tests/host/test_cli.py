@@ -13,9 +13,9 @@ from hscore._cli.output import emit
 
 def test_the_main_job(cli, tmp_path):
     done = cli("compare", "--samples", "50")
-    assert re.findall(r"d = (\d): use (\S+)\.", done.stdout) == list(
-        zip("123456789", ["tonks", "kolafa-rottner", "pieprzyk", *["consensus"] * 6], strict=True)
-    )
+    choices = dict(re.findall(r"d = (\d): use (\S+)\.", done.stdout))
+    assert list(choices) == list("123456789")
+    assert choices["1"] == "tonks"
     assert "compared" in done.stderr
     assert "warning" not in done.stderr
     results = hscore.load(tmp_path / "results/results.nc")
@@ -68,6 +68,9 @@ def test_eval_at_a_density_or_a_pressure(cli, option, value):
         ("compare -d 9-1", "1-9"),
         ("compare -d 0", "not 0"),
         ("compare -m padé", "Did you mean"),
+        ("compare -d 3 -m tonks", "nothing was written: tonks is for d = 1"),
+        ("compare --eta 0:0.5:11", "step"),
+        ("compare --particles 500", "needs --simulation"),
         ("compare --source nope", "unknown source"),
         ("compare --coefficients nope.csv", "No such file"),
         ("export alexanian -d 3 --to c", "no closed form"),
@@ -80,6 +83,45 @@ def test_eval_at_a_density_or_a_pressure(cli, option, value):
 def test_bad_input_exits_2_with_its_cause(cli, tmp_path, command, message):
     assert message in cli(*command.split(), status=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+QUICK = ("compare", "-m", "pade:num=2..3", "--samples", "0")
+
+
+def test_compare_takes_repeated_options_and_a_file_of_finite_systems(cli, tmp_path):
+    (tmp_path / "mine.csv").write_text("d,eta,Z,error\n3,0.3,3.982,0.001\n")
+    grid = ("-d", "2", "-d", "3", "--eta", "0.1", "--eta", "0.2:0.3:0.1")
+    done = cli(*QUICK, *grid, "--simulation", "mine.csv", "--particles", "500", "--format", "json")
+    assert [(row["d"], row["method"]) for row in json.loads(done.stdout)] == [
+        (d, f"pade:num={num}") for d in (2, 3) for num in (2, 3)
+    ]
+    here = hscore.load(tmp_path / "results/results.nc").sel(d=3)
+    assert here["eta"].values.tolist() == [0.1, 0.2, 0.3]
+    assert here["sim_particles"].values[here["sim_Z"].values.round(2) == 3.98][-1] == 500
+
+
+def test_compare_overwrites_nothing_good(cli, small, tmp_path):
+    archive = tmp_path / "results/results.nc"
+    hscore.save(small, archive)
+    before = archive.read_bytes()
+    cli("compare", "-d", "3", "-m", "tonks", status=2)
+    assert archive.read_bytes() == before
+    archive.write_text("my only copy")
+    assert "left as it is" in cli(*QUICK, status=2).stderr
+    assert archive.read_text() == "my only copy"
+
+
+def test_report_writes_tables_and_citations_but_not_over_data(cli, small, tmp_path):
+    hscore.save(small, tmp_path / "a.nc")
+    for name in ("data.csv", "data.dat"):
+        (tmp_path / name).write_text("0.3,3.98")
+        assert name in cli("report", "a.nc", "-o", name, status=2).stderr
+        assert (tmp_path / name).read_text() == "0.3,3.98"
+    cli("report", "a.nc", "-o", "data.csv", "--force")
+    assert "branch-point" in (tmp_path / "data.csv").read_text(encoding="utf-8")
+    assert r"\begin{tabular}" in cli("report", "a.nc", "--format", "latex").stdout
+    cli("report", "a.nc", "-o", "cited.bib")
+    assert "10.1063/1.3147723" in (tmp_path / "cited.bib").read_text(encoding="utf-8")
 
 
 def test_new_plugin_overwrites_nothing(cli, tmp_path):

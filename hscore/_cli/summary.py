@@ -1,0 +1,110 @@
+"""What `hscore compare` prints."""
+
+import math
+import textwrap
+
+import xarray as xr
+
+from hscore._cli.output import Row, emit, say, table
+from hscore._study.ranking import Ranking, Standing, percent, rankings
+from hscore._text import printable
+
+_LEADERS = 5
+_WIDTH = 100
+
+
+def _paragraph(text: str, indent: str = "") -> None:
+    unbroken = printable(text).replace(" %", "\0%")  # keeps each number with its sign
+    for line in textwrap.wrap(unbroken, _WIDTH - len(indent), break_on_hyphens=False):
+        print(indent + line.replace("\0", " "))
+
+
+def _line(one: Standing, ranking: Ranking) -> Row:
+    place = "fit " * one.fitted + f"{one.rank}" + "=" * one.tied if one.rank else "–"
+    return {
+        "  rank": f"  {place}",
+        "method": one.method,
+        "coefficients used": one.uses,
+        "error in Z": percent(one.z_error) if ranking.by_simulation else "",
+        "error on hidden b_n": percent(one.coefficient_error) if ranking.coefficient_basis else "",
+        "fault": "" if one.sound else "; ".join(one.warnings).partition("; ")[0],
+    }
+
+
+def _shown(ranking: Ranking, alone: bool) -> list[Standing]:
+    """A short list whole; of a long one, the leaders, the choice and the user's own."""
+    if alone or len(ranking.standings) <= 2 * _LEADERS:
+        return ranking.standings
+    return [
+        one
+        for i, one in enumerate(ranking.standings)
+        if i < _LEADERS or one.own or one is ranking.choice
+    ]
+
+
+def _key(ranked: list[Ranking]) -> str:
+    standings = [one for ranking in ranked for one in ranking.standings]
+    key = []
+    if any(ranking.by_simulation for ranking in ranked):
+        key += ["The error in Z is the typical deviation from simulations of the stable fluid."]
+    if any(ranking.coefficient_basis for ranking in ranked):
+        key += ["The error on hidden b_n is that of predicting three coefficients from lower ones."]
+    if ds := ", ".join(str(ranking.d) for ranking in ranked if not ranking.by_simulation):
+        key += [f"There is no simulation at d = {ds}, so only coefficients are judged there."]
+    if any(one.fitted for one in standings):
+        key += ["Fits to simulation are ranked apart."]
+    if any(one.tied for one in standings):
+        key += ["Methods that the data cannot tell apart share a rank, marked with =."]
+    return " ".join(key)
+
+
+def _print_tables(ranked: list[Ranking]) -> None:
+    for ranking in ranked:
+        verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
+        print(printable(f"d = {ranking.d}: {verdict}"))
+        _paragraph(ranking.reason, "  ")
+        table([_line(one, ranking) for one in _shown(ranking, alone=len(ranked) == 1)])
+        print()
+    _paragraph(_key(ranked))
+    for note in dict.fromkeys(note for ranking in ranked for note in ranking.notes):
+        ds = ", ".join(str(ranking.d) for ranking in ranked if note in ranking.notes)
+        _paragraph(f"On the simulations at d = {ds}: {note}")
+
+
+def _rows(results: xr.Dataset, ranking: Ranking) -> list[Row]:
+    """One for every method, ranked or not."""
+    standings = {one.method: one for one in ranking.standings}
+    here = results.sel(d=ranking.d)
+    columns = (here[name].values for name in ("method", "status", "message", "phase"))
+    rows = []
+    for method, status, message, phase in zip(*columns, strict=True):
+        one = standings.get(method)
+        rows.append({
+            "d": ranking.d,
+            "method": method,
+            "status": status,
+            "chosen": one is not None and one is ranking.choice,
+            "rank": one and one.rank,
+            "score": one.score if one else math.nan,
+            "scored_on": "simulation" if ranking.by_simulation else "coefficients",
+            "uses": one and one.uses,
+            "fitted": one and one.fitted,
+            "message": "; ".join(one.warnings) if one else message,
+            "tied": one and one.tied,
+            "coefficient_rank": one and one.coefficient_rank,
+            "coefficient_error": one.coefficient_error if one else math.nan,
+            "phase": phase,
+        })  # fmt: skip
+    return rows
+
+
+def summarise(results: xr.Dataset, form: str) -> None:
+    """The rankings to stdout, and what failed to stderr."""
+    ranked = rankings(results)
+    rows = [row for ranking in ranked for row in _rows(results, ranking)]
+    emit(rows, form, lambda: _print_tables(ranked))
+    problems = [row["message"] for row in rows if row["status"] == "failed"]
+    if "diagnostic_errors" in results:
+        problems += results["diagnostic_errors"].values.ravel().tolist()
+    for problem in filter(None, dict.fromkeys(problems)):
+        say(f"warning: {problem}")
