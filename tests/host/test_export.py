@@ -1,94 +1,184 @@
+"""Exported Python, C and Fortran, run and compared with the library."""
+
 import shutil
 import subprocess
 
 import numpy as np
 import pytest
+from scipy import special
 
 import hscore
 
-IMPLICIT = {"alexanian", "alexanian-truncated", "consensus", "differential"}
-HOSTILE = 'x */ y \\\nraise SystemExit # ??/\r\0 """ &'
-MAINS = {
-    "c": (
-        "cc",
-        "z.c",
-        """
+LANGUAGES = ["python", "c", "fortran"]
+HOSTILE = 'x */ y \\\nraise SystemExit # ??/\r\0 """ & López 王 ／＊ ＊／'
+C_MAIN = """
 #include <stdio.h>
-int main(void) {
-    double x;
-    while (scanf("%lf", &x) == 1) printf("%.17g\\n", compressibility_factor(x));
-}
-""",
-    ),
-    "fortran": (
-        "gfortran",
-        "z.f90",
-        """
+int main(void) {{
+    double eta;
+    int which;
+    while (scanf("%d %lf", &which, &eta) == 2) {{
+{}
+    }}
+}}
+"""
+FORTRAN_MAIN = """
 program main
-  double precision :: x, compressibility_factor
+  use exported
+  double precision :: eta
+  integer :: which
   do
-    read (*, *, end=9) x
-    print '(es26.17e3)', compressibility_factor(x)
+    read (*, *, end=9) which, eta
+{}
   end do
 9 end program
-""",
-    ),
-}
+"""
 
 
-def evaluate(eos, language, eta, folder):
-    code = hscore.export(eos, language)
+def run(equations, language, points, folder):
+    """Each equation's exported Z at its own points. One program holds them all."""
+    codes = [hscore.export(eos, language) for eos in equations]
+    assert all(code.isascii() for code in codes)
     if language == "python":
-        namespace = {}
-        exec(code, namespace)
-        return namespace["compressibility_factor"](eta)
-    compiler, name, main = MAINS[language]
-    if not shutil.which(compiler):
-        pytest.skip(f"needs {compiler}")
-    # In separate files, Fortran's elemental function can be called with no interface.
-    (folder / name).write_text(code + main * (language == "c"), encoding="utf-8")
-    (folder / "main.f90").write_text(main)
-    sources = [name] if language == "c" else [name, "main.f90"]
-    subprocess.run(
-        [compiler, "-Wall", "-Werror", *sources, "-lm", "-o", "z"], cwd=folder, check=True
+        results = []
+        for code, eta in zip(codes, points, strict=True):
+            exec(code, namespace := {})
+            results.append(namespace["compressibility_factor"](eta))
+        return results
+    source = "".join(
+        code.replace("compressibility_factor", f"z{i}") for i, code in enumerate(codes)
     )
-    text = "".join(f"{x!r}\n" for x in eta.tolist())
-    return np.array(subprocess.check_output([folder / "z"], input=text, text=True).split(), float)
-
-
-def agrees(eos, language, folder):
-    eta = eos.domain_end * np.array([0, 1e-12, 0.01, 0.3, 0.6, 0.9, -1, 1])
-    with pytest.warns(hscore.DomainWarning):
-        expected = eos.compressibility_factor(eta)
-    return evaluate(eos, language, eta, folder) == pytest.approx(expected, rel=1e-11, nan_ok=True)
-
-
-@pytest.mark.parametrize("language", ["python", "c", "fortran"])
-@pytest.mark.parametrize("method", hscore.installed(hscore.Method), ids=lambda method: method.name)
-def test_exported_code_agrees_with_the_library(method, language, tmp_path):
-    d = max(method.dimensions or [3 if method.name in ("wang-ma", "bonneville") else 6])
-    eos = hscore.build(method.name, d=d)
-    if method.name in IMPLICIT:
-        with pytest.raises(hscore.UnsupportedError, match="no closed form"):
-            hscore.export(eos, language)
+    each = range(len(codes))
+    if language == "c":
+        command = ["cc", "-std=c99", "z.c"]
+        calls = (f'if (which == {i}) printf("%.17g\\n", z{i}(eta));' for i in each)
+        source += C_MAIN.format("\n".join(calls))
     else:
-        assert agrees(eos, language, tmp_path)
-        latex = hscore.export(eos, "latex")
-        assert method.citation.split()[2] in latex
-        assert latex.count("{") - latex.count(r"\{") == latex.count("}")
+        command = ["gfortran", "-std=f2008", "z.f90"]
+        calls = (f"if (which == {i}) print '(es26.17e3)', z{i}(eta)" for i in each)
+        source = f"module exported\ncontains\n{source}end module\n"
+        source += FORTRAN_MAIN.format("\n".join(calls))
+    if not shutil.which(command[0]):
+        pytest.skip(f"needs {command[0]}")
+    (folder / command[-1]).write_text(source)
+    subprocess.run([*command, "-Wall", "-Werror", "-lm", "-o", "z"], cwd=folder, check=True)
+    text = "".join(f"{i} {x!r}\n" for i, eta in enumerate(points) for x in eta.tolist())
+    output = subprocess.check_output([folder / "z"], input=text, text=True)
+    return np.array(output.split(), float).reshape(len(codes), -1)
 
 
-@pytest.mark.parametrize("language", ["python", "c", "fortran"])
-def test_a_third_partys_formula_and_citation(register, language, tmp_path):
-    def z(x):
-        return (
-            1 - (x - (-x) ** 2) / -(2 - x) + 2.0**-x * np.expm1(x) - np.arctan(x) / (1 + x) ** -1.5
+def assert_agreement(equations, language, folder):
+    fractions = np.array([0, 1e-17, 1e-12, 1e-5, 0.01, 0.03, 0.2, 0.3, 0.6, 0.9, -1, 1])
+    points = [
+        np.append(
+            eos.domain_start + (eos.domain_end - eos.domain_start) * fractions, [0.5, 0.50001]
         )
+        for eos in equations
+    ]
+    for eos, eta, z in zip(
+        equations, points, run(equations, language, points, folder), strict=True
+    ):
+        with pytest.warns(hscore.DomainWarning):
+            expected = eos.compressibility_factor(eta)
+        assert z == pytest.approx(expected, rel=1e-11, nan_ok=True), eos.spec
 
-    register(hscore.Method("mine", lambda series: hscore.Formula(z), citation=HOSTILE, terms=0))
-    assert agrees(hscore.build("mine", d=3), language, tmp_path)
+
+@pytest.fixture(scope="module")
+def closed_forms():
+    found = []
+    for method in hscore.installed(hscore.Method):
+        for d in {min(method.dimensions or [3]), max(method.dimensions or [6])}:
+            try:
+                eos = hscore.build(method.name, d=d)
+            except hscore.UnsupportedError:
+                continue
+            if isinstance(eos.form, hscore.Rational | hscore.Formula | hscore.FreeEnergy):
+                found.append(eos)
+    return [*found, hscore.build("virial:terms=200", d=1), hscore.build("virial:terms=1", d=3)]
 
 
-def test_latex_reads_like_the_paper():
-    latex = hscore.export(hscore.build("carnahan-starling", d=3), "latex")
-    assert r"\frac{1 + \eta + \eta^{2} - \eta^{3}}{\left(1 - \eta\right)^{3}}" in latex
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_closed_form_agrees_with_the_library(closed_forms, language, tmp_path):
+    assert len(closed_forms) > 35
+    assert_agreement(closed_forms, language, tmp_path)
+
+
+def in_place(e):
+    e /= 0.8
+    return 1 / (1 - e)
+
+
+HABITS = [
+    lambda x: 1 - (x - (-x) ** 2) / -(2 - x) + 2.0**-x * np.expm1(x),
+    lambda x: 1 - np.arctan(x) / (1 + x) ** -1.5,
+    lambda e: np.where((e > 0.1) & (e < 0.2), 1 + 5 * e, 1 + 4 * e),
+    lambda e: np.where(~(e > 0.1) | (e >= 0.4) ^ (e > 0.6), 1 + 4 * e, 1 + 5 * e),
+    lambda e: np.where(e < 0.9, 1 / (1 - e), np.inf) + np.where(e != 0.95, 0, np.nan),
+    lambda e: 1 + 4 * e + (e > 0.2) * (e - 0.2) ** 2,
+    lambda e: np.where(e == 0, np.ones_like(e), -np.log(1 - e) / e),
+    lambda e: 1 + np.clip(e, 0.0, 0.4) + abs(e - 0.3) * e + np.maximum(e, 0.2) * np.tanh(e),
+    lambda e: 1 + np.log1p(40 * e) - np.log1p(-e),
+    lambda e: 1 + np.arcsinh(e) + np.arctanh(e) + np.sinh(e) * np.log10(2 + e),
+    lambda e: (1 - (2 * e) ** 3) / (1 - 2 * e),
+    lambda e: 1 + special.erf(e) + e * special.gamma(1 + e) + special.gammaln(1 + e) ** 2,
+    lambda e: sum(e**k for k in range(300)),
+    lambda e: 2 / (1 + e) ** -1 - 1 + np.sum([e**k for k in (2, 3)], axis=0) + np.cbrt(1 + e) * e,
+    in_place,
+]  # fmt: skip
+
+
+@pytest.fixture
+def built(register):
+    def build(form, citation=""):
+        register(hscore.Method("mine", lambda series: form, citation=citation, terms=0))
+        return hscore.build("mine", d=3)
+
+    return build
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_third_parties_formulas_and_citations(built, language, tmp_path):
+    forms = [
+        *map(hscore.Formula, HABITS),
+        hscore.FreeEnergy(lambda e: 3 * e / (1 - e) - np.log1p(-e)),
+        hscore.Formula(lambda e: 3 / (1 - e / 0.74) + 1 / (e - 0.4), anchor=(0.6, 7.0)),
+    ]
+    assert_agreement([built(form, HOSTILE) for form in forms], language, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("function", "name"),
+    [
+        (lambda e: special.hyp2f1(1, 2, 3, e), "hyp2f1"),
+        (lambda e: 1 + special.lambertw(e).real, "lambertw"),
+        (lambda e: special.iv(0, e) * special.zeta(2, 1 + e) / special.zeta(2), "iv"),
+    ],
+)
+def test_a_special_function_needs_python(built, function, name, tmp_path):
+    eos = built(hscore.Formula(function))
+    assert_agreement([eos], "python", tmp_path)
+    for language in ("c", "fortran"):
+        with pytest.raises(hscore.UnsupportedError, match=rf"scipy\.special\.{name}.*to python"):
+            hscore.export(eos, language)
+
+
+@pytest.mark.parametrize("spec", ["alexanian", "algebraic"])
+def test_a_numerical_solution_is_refused(spec):
+    with pytest.raises(hscore.UnsupportedError, match="no closed form"):
+        hscore.export(hscore.build(spec, d=3), "c")
+
+
+@pytest.mark.parametrize("language", ["python", "latex"])
+def test_a_formula_that_is_not_the_equations_z_is_refused(built, language):
+    class Stale(hscore.Formula):
+        def closed_form(self, eta, *, typeset=False):
+            return 1 + 3 * eta
+
+    with pytest.raises(hscore.UnsupportedError, match="its formula gives"):
+        hscore.export(built(Stale(lambda e: 1 + 4 * e)), language)
+
+
+def test_code_written_to_a_legacy_code_page_runs(cli):
+    code = cli("export", "branch-point", "-d", "3", "--to", "python", PYTHONIOENCODING="cp1252")
+    assert "Lopez de Haro" in code.stdout
+    exec(code.stdout.encode("cp1252"), namespace := {})
+    assert namespace["compressibility_factor"](0) == 1
