@@ -30,18 +30,19 @@ def _summary(rows: list[Row]) -> None:
 @options.form
 def reproduce(paper: str | None, output: Path, form: str) -> None:
     """Recompute the papers' numbers. Exits 1 on any failure."""
-    from hscore._files.writing import check_folder
+    from hscore._files.writing import check_page
     from hscore._report.page import reproduction_page
     from hscore._study.reproduce import figures_of, papers, rows_of
 
-    check_folder(output)
+    page = output / "reproduction.html"
+    check_page(page)
     done = []
     for one in papers(paper):
         figures, problems = figures_of(one)
         done.append((one.name, one.citation, rows_of(one) + problems, figures))
     rows = [row for _, _, judged, _ in done for row in judged]
-    reproduction_page(done, output / "reproduction.html")
+    reproduction_page(done, page)
     emit(rows, form, lambda: _summary(rows))
-    say(f"Wrote {output / 'reproduction.html'}")
+    say(f"Wrote {page}")
     if any(row["verdict"] == "fails" for row in rows):
         raise SystemExit(1)
