@@ -107,7 +107,7 @@ def landmarks(d: int) -> dict[str, Landmark]:
     for plugin, mark in registry().offers(Landmark):
         if mark.d == d:
             by_name[mark.name].append((plugin, mark))
-    return {name: mark for name, offers in by_name.items() if (mark := _undisputed(offers))}
+    return {name: kept for name, offers in by_name.items() if (kept := _undisputed(offers))}
 
 
 def landmark(d: int, name: str) -> float | None:

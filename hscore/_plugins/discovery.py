@@ -34,8 +34,8 @@ class Plugin:
 def _declared(package: metadata.Distribution) -> list[tuple[Plugin, metadata.EntryPoint]]:
     if GROUP not in (package.read_text("entry_points.txt") or ""):
         return []
-    header = package.metadata  # slow to parse, so only for the few packages that matter
-    name, version = header.get("Name", "unnamed"), header.get("Version", "")
+    header = package.metadata.json  # slow to parse, so only for the few packages that matter
+    name, version = str(header.get("name", "unnamed")), str(header.get("version", ""))
     points = package.entry_points.select(group=GROUP)
     return [(Plugin(point.name, name, version), point) for point in points]
 
