@@ -22,7 +22,7 @@ class MixingRule:
     - `pure.free_energy(e)`, the pure fluid's excess free energy at any packing fraction e.
 
     The host differentiates it for the pressure and the chemical potentials. `dimensions` is
-    None for any.
+    None for any. `default` marks the one rule that is taken when none is named.
     """
 
     name: str = attrs.field(validator=_name)
@@ -32,3 +32,7 @@ class MixingRule:
     dimensions: Collection[int] | None = attrs.field(
         default=None, kw_only=True, validator=optional(_DIMENSIONS)
     )
+    default: bool = attrs.field(default=False, kw_only=True)
+
+    def applies(self, d: int) -> bool:
+        return self.dimensions is None or d in self.dimensions

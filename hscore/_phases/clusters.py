@@ -1,0 +1,104 @@
+"""The exact second and third virial coefficients of additive hard spheres, in any dimension.
+
+Volumes are in units in which a sphere of diameter σ has the volume σ^d. Spheres i and j then
+exclude each other from V_ij = (σ_i + σ_j)^d, and
+
+    B_ij = V_ij / 2,      B_ijk = [V_ij V_ik cap(θ_i) + the same with j, and with k, first] / 3.
+
+θ_i is the angle at sphere i when the three touch, and cap(θ) the share of a ball's volume that
+a plane cuts off at the polar angle θ. This follows from Euler's theorem: the cluster integral is
+homogeneous in the three contact distances, and its derivative in each is an overlap of two balls.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hscore._numerics import power_series as ps
+from hscore._numerics.types import Array
+
+# B_ijk is analytic in ln σ within π of the real axis, and grows no faster than σ^d. So this many
+# Chebyshev nodes interpolate it to about 1e-13 over a span of min(2, 6/d) in ln σ.
+_NODES = 20
+_WIDEST_PANEL = 2.0
+_LOG_GROWTH_PER_PANEL = 6.0
+
+
+@functools.cache
+def _cap_series(d: int) -> Array:
+    """I_s(m, m) / [s (1 - s)]^m in powers of s, to rounding error for s ≤ 1/2 (DLMF 8.17.8)."""
+    m = (d + 1) / 2
+    terms = [math.exp(math.lgamma(2 * m) - 2 * math.lgamma(m)) / m]
+    while terms[-1] / 2 ** len(terms) > 1e-18 * terms[0]:
+        n = len(terms) - 1
+        terms.append(terms[-1] * (2 * m + n) / (m + 1 + n))
+    return np.array(terms)
+
+
+def _cap(s: Array, d: int) -> Array:
+    """cap(θ) at s = sin²(θ/2): the incomplete beta function I_s(m, m), with m = (d + 1)/2.
+
+    SciPy has it too, but loading SciPy takes longer than all the rest of `hscore eval`.
+    """
+    smaller = np.minimum(s, 1 - s)
+    share = (smaller * (1 - smaller)) ** ((d + 1) / 2) * ps.polyval(_cap_series(d), smaller)
+    return np.where(s <= 0.5, share, 1 - share)
+
+
+def _direct_sums(sizes: Array, weights: Array, d: int) -> Array:
+    """`partner_sums`, by visiting every triplet."""
+    contact = sizes[:, None] + sizes
+    excluded = contact**d
+    triplets = np.zeros(len(sizes))
+    for i, share in enumerate(sizes / contact):
+        # With share_j = σ_j/(σ_i + σ_j), sin²(θ_i/2) is share_j share_k.
+        caps = _cap(np.outer(share, share), d)
+        over_k = excluded[i] * (caps @ (weights * excluded[i]))
+        triplets[i] += weights @ over_k / 3
+        triplets += 2 * weights[i] * over_k / 3
+    return np.array([excluded @ weights / 2, triplets])
+
+
+def _panels(diameters: Array, d: int) -> Iterator[tuple[Array, Array, Array]]:
+    """For each span of ln σ: its species, the sizes that stand for them, and the matrix that
+    interpolates from those sizes to the species.
+    """
+    width = min(_WIDEST_PANEL, _LOG_GROWTH_PER_PANEL / d)
+    smallest = diameters.min()
+    panel_of, position = np.divmod(np.log(diameters / smallest) / width, 1)
+    for panel in sorted(set(panel_of.tolist())):
+        members = np.flatnonzero(panel_of == panel)
+        if len(members) <= _NODES:
+            yield members, diameters[members], np.eye(len(members))
+            continue
+        from numpy.polynomial.chebyshev import chebpts1, chebvander
+
+        nodes = chebpts1(_NODES)
+        to_chebyshev = np.linalg.inv(chebvander(nodes, _NODES - 1))
+        interpolate = chebvander(2 * position[members] - 1, _NODES - 1) @ to_chebyshev
+        yield members, smallest * np.exp(width * (panel + (nodes + 1) / 2)), interpolate
+
+
+def partner_sums(diameters: Array, fractions: Array, d: int) -> Array:
+    """Two rows, with an entry for each species i: Σ_j x_j B_ij and Σ_jk x_j x_k B_ijk.
+
+    Crowded species are interpolated from a few sizes, so the cost is linear in their number.
+    """
+    panels = list(_panels(diameters, d))
+    sizes = np.concatenate([sizes for _, sizes, _ in panels])
+    weights = np.concatenate([fractions[members] @ matrix for members, _, matrix in panels])
+    at_sizes = _direct_sums(sizes, weights, d)
+    sums, start = np.empty((2, len(diameters))), 0
+    for members, own, matrix in panels:
+        sums[:, members] = at_sizes[:, start : start + len(own)] @ matrix.T
+        start += len(own)
+    return sums
+
+
+@functools.cache
+def one_component(d: int) -> tuple[float, float]:
+    """b_2 and b_3 of equal spheres."""
+    b2, b3 = _direct_sums(np.ones(1), np.ones(1), d)[:, 0]
+    return float(b2), float(b3)
