@@ -9,10 +9,10 @@ import xarray as xr
 
 from hscore._report.reading import texts
 from hscore._report.typeset import latex_text
-from hscore._study.archive import require_comparison
+from hscore._study.tidy import require_comparison
 
 # A citation reads like: A. B. One, C. Two & D. Three, "Title", Journal 12, 345 (1999), doi:10.1/x
-_PERSON = r"(?:[^\W\d_a-z]\.[ -]?)+(?:[^\W\d_]|[ '’-])+?"
+_PERSON = r"(?:[^\W\d_a-z]\.[ -]?)++(?:[^\W\d_]|[ '’-])+?"
 _AUTHORS = rf"{_PERSON}(?:(?:, | & |, and | and ){_PERSON})*(?: et al\.)?"
 _WORK = re.compile(
     rf"(?P<author>{_AUTHORS})(?:, |(?= \()|$)"

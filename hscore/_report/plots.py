@@ -1,199 +1,186 @@
-"""The figures of a comparison, from the Dataset alone."""
+"""The figures of one dimension, from the Dataset alone."""
 
-import collections
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
 from hscore._numerics.types import Array
 from hscore._report import style
-from hscore._report.style import Plot, padded, plot, trace
-from hscore._study.ranking import Ranking
+from hscore._report.convergence import convergence
+from hscore._report.picking import Pick, following, span
+from hscore._report.style import Plot, plot, trace
+from hscore._study.ranking import EXACT, Ranking
+from hscore._study.roles import declared
 
-_SHOWN = 5
-
-
-def _shown(ranking: Ranking) -> list[str]:
-    """The few methods drawn at first: the choice, the general estimate, then the best unfitted."""
-    order = sorted(
-        ranking.standings,
-        key=lambda one: (one is not ranking.choice, not one.recommended, not one.sound, one.fitted),
-    )
-    # Beyond the first three, one that is wrong by a third would only clutter the picture.
-    return [one.method for i, one in enumerate(order[:_SHOWN]) if i < 3 or not one.score > 0.3]
+_LARGEST_DEVIATION = 30  # in %; a curve that goes further may leave the picture
+_LARGEST_COEFFICIENT_ERROR = 1e4  # in %
+_LARGEST_Z = 100
+_FARTHEST_SINGULARITY = 1.5
+_REPRODUCED = 1e4 * EXACT  # a coefficient given back this closely differs by rounding alone
 
 
-def looks(results: xr.Dataset, rankings: Sequence[Ranking]) -> dict[str, Plot]:
-    """One look for each method throughout. Those shown most often get the plainest."""
-    groups = [_shown(ranking) for ranking in rankings]
-    counts = collections.Counter(name for group in groups for name in group)
-    names = sorted(results["method"].values.tolist(), key=lambda name: -counts[name])
-    return style.styles(names, groups)
-
-
-def _limit(rows: Array, least: float, most: float) -> float:
-    """A half-range that holds most of the curves, so that a diverging one cannot blow it up."""
-    reach = np.max(np.abs(rows), axis=-1, where=np.isfinite(rows), initial=0)
-    return float(np.clip(1.3 * np.quantile(reach, 0.7, method="lower"), least, most))
+def simulated_points(here: xr.Dataset, y: Array, error: Array) -> list[Plot]:
+    """A trace for each source of simulations, with `y` at each point."""
+    eta, sources = here["sim_eta"].values, here["sim_source"].values
+    return [
+        style.data_points(eta[sources == name], y[sources == name], name, i, error[sources == name])
+        for i, name in enumerate(filter(None, dict.fromkeys(sources)))
+    ]
 
 
 class DimensionPlots:
     """The figures of one dimension."""
 
-    def __init__(self, results: xr.Dataset, ranking: Ranking, all_looks: dict[str, Plot]) -> None:
-        self._shown = _shown(ranking)
-        rest = [one.method for one in ranking.standings if one.method not in self._shown]
-        self._here = results.sel({"d": ranking.d, "method": [*self._shown, *rest]})
-        self._looks: list[Plot] = [
-            all_looks[name] | {"visible": name in self._shown or "legendonly"}
-            for name in [*self._shown, *rest]
-        ]
-        self._few = slice(len(self._shown))
+    def __init__(self, results: xr.Dataset, ranking: Ranking, pick: Pick) -> None:
+        self._ranking, self._pick = ranking, pick
+        self._methods = list(dict.fromkeys([*pick.shown, *(s.method for s in ranking.standings)]))
+        self._here = results.sel({"d": ranking.d, "method": self._methods})
+        self._simulated = "sim_eta" in self._here and bool(np.isfinite(self["sim_eta"]).any())
+        self._end = float(np.nanmax([ranking.top, *(self["sim_eta"] if self._simulated else ())]))
 
     def __getitem__(self, name: str) -> Array:
         return self._here[name].values
 
-    def _curves(self, x: Array, rows: Array, errors: Array) -> list[Plot]:
-        traces = []
-        for y, error, look in zip(rows, errors, self._looks, strict=True):
-            traces += [*style.band(x, y, error, look), trace(x, y, **look)]
-        return traces
+    def _curves(self) -> tuple[Array, Array, Array]:
+        """η, and Z and its error for each method, as far as the last simulation."""
+        prefix = "wide_" if "wide_Z" in self._here else ""
+        eta = self[f"{prefix}eta"]
+        count = int(np.sum(eta < self._end)) + 1
+        return eta[:count], self[f"{prefix}Z"][:, :count], self[f"{prefix}Z_std"][:, :count]
 
-    def _with_simulation(self, figure: Plot, values: Any) -> Plot:
-        """`values(Z, Z_std)` maps the simulated points onto the figure's axis."""
-        here, top = self._here, float(self["eta"][-1])
-        if "sim_source" in here:
-            y, error = values(self["sim_Z"], self["sim_Z_std"])
-            for i, name in enumerate(filter(None, dict.fromkeys(self["sim_source"]))):
-                own = self["sim_source"] == name
-                figure["data"].append(
-                    style.data_points(self["sim_eta"][own], y[own], name, i, error[own])
-                )
-        if "landmark_eta" in here and "freezing" in self["landmark"]:
-            x = float(here["landmark_eta"].sel(landmark="freezing"))
-            line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-            label = {
-                "text": "freezing",
-                "textposition": "start",
-                "yanchor": "bottom",
-                "xanchor": "left",
-            }
-            looks = {"line": {"color": "#777", "dash": "dot", "width": 1}, "label": label}
-            figure["layout"]["shapes"] = [line | looks] if np.isfinite(x) else []
-        figure["layout"]["xaxis"]["range"] = [0, 1.07 * top]
+    def _against_density(self, figure: Plot) -> Plot:
+        right = 1.015 * self._end
+        figure["layout"]["xaxis"]["range"] = [0, right]
+        if self._end > self._ranking.top:
+            figure["layout"]["shapes"] = [style.shaded(self._ranking.top, right, "metastable")]
         return figure
 
-    def z(self) -> Plot:
-        top = 1.3 * float(np.nanmax(self["Z"][0]))
-        traces = self._curves(self["eta"], self["Z"], self["Z_std"])
-        figure = plot("Compressibility factor", traces, "η", "Z", y={"range": [0, min(top, 100)]})
-        return self._with_simulation(figure, lambda z, error: (z, error))
-
     def deviation(self) -> Plot:
-        reference = self["Z"][0]
-        rows, errors = 100 * (self["Z"] / reference - 1), 100 * self["Z_std"] / abs(reference)
-        # The last tenth of the range, where curves run away, may leave the picture.
-        body = (abs(rows) + np.nan_to_num(errors))[self._few, : 9 * len(reference) // 10]
-        half = _limit(3 * body, 1e-3, 5)
-        traces = self._curves(self["eta"], rows, errors)
-        title = f"Deviation from {self._shown[0]}"
-        figure = plot(title, traces, "η", "Z/Z_ref − 1, in %", y={"range": [-half, half]})
-        if "sim_deviation" not in self._here:
-            return self._with_simulation(figure, lambda z, error: (np.nan * z, error))
-        ratio = 1 / (1 + self["sim_deviation"][0])
-        return self._with_simulation(
-            figure, lambda z, error: (100 * (ratio - 1), 100 * ratio * error / z)
+        eta, z, z_std = self._curves()
+        base = int(np.argmax(np.isfinite(z).sum(axis=1)))  # the first that goes furthest
+        rows, errors = 100 * (z / z[base] - 1), 100 * z_std / abs(z[base])
+        traces = []
+        for method, row, error in zip(self._methods, rows, errors, strict=True):
+            # Curves run away near freezing, and that must not flatten the rest of the picture.
+            body = np.fmax.reduce(abs(row[eta <= 0.9 * self._ranking.top]), initial=0)
+            reach = min(3 * body, _LARGEST_DEVIATION)
+            look = self._pick.look(method, span=span(np.clip(row, -reach, reach)))
+            traces += [*style.band(eta, row, error, look), trace(eta, row, **look)]
+
+        least = [-1e-3, 1e-3]
+        from_simulation = declared(self._here, "Z_deviation")
+        if self._simulated and from_simulation is not None:
+            ratio = 1 / (1 + from_simulation.values[base])
+            y, error = 100 * (ratio - 1), 100 * ratio * self["sim_Z_std"] / self["sim_Z"]
+            traces += simulated_points(self._here, y, error)
+            typical = np.nan_to_num(np.nanquantile(abs(y) + np.nan_to_num(error), 0.8))
+            least = [-max(1.5 * typical, 1e-3), max(1.5 * typical, 1e-3)]
+        figure = plot(
+            f"Deviation from {self._methods[base]}",
+            traces,
+            "packing fraction η",
+            "Z/Z_ref − 1 (%)",
+            note="A good method follows the simulated points. Bands are one standard error."
+            if self._simulated
+            else "There is no simulation here. Bands are one standard error.",
         )
+        return following(self._against_density(figure), least)
+
+    def z(self) -> Plot:
+        eta, z, z_std = self._curves()
+        traces = []
+        for method, row, error in zip(self._methods, z, z_std, strict=True):
+            look = self._pick.look(method)
+            traces += [*style.band(eta, row, error, look), trace(eta, row, **look)]
+        top = np.fmax.reduce(z[0], initial=1)
+        if self._simulated:
+            traces += simulated_points(self._here, self["sim_Z"], self["sim_Z_std"])
+            top = np.nanmax(self["sim_Z"])
+        y = {"range": [0, min(1.15 * float(top), _LARGEST_Z)]}
+        figure = plot("Compressibility factor", traces, "packing fraction η", "Z = P/ρkT", y=y)
+        return self._against_density(figure)
 
     def coefficients(self) -> Plot:
         n, known = self["n"], self["b_known"]
-        rows, errors = 100 * (self["b"] - known) / abs(known), 100 * self["b_std"] / abs(known)
-        unseen = n > self["uses"][:, None]
-        traces = []
-        for row, error, look, mask in zip(rows, errors, self._looks, unseen, strict=True):
-            symbol = look["marker"]["symbol"]
-            marker = look["marker"] | {
-                "symbol": [symbol if new else f"{symbol}-open" for new in mask]
-            }
-            traces.append(trace(n, row, "lines+markers", error, **look | {"marker": marker}))
+        misses = abs(self["b"] / known - 1)
+        rows = np.where(misses > _REPRODUCED, 100 * misses, np.nan)
         noise = 100 * self["b_known_std"] / abs(known)
-        traces.append(style.data_points(n, 0 * known, "known", error=noise))
-        half = _limit(np.fmax(abs(rows[self._few]), noise), 0.1, 60)
-        span = {"range": padded(1, float(n[np.isfinite(known)].max()))}
-        title = "Predicted against known coefficients (open: seen by the method)"
-        return plot(
-            title, traces, "n", "(b_n − known)/|known|, in %", span, {"range": [-half, half]}
+        traces = [style.floor(n[noise > 0], noise[noise > 0], "error of the known coefficient")]
+        for method, row, uses in zip(self._methods, rows, self["uses"], strict=True):
+            needed = span(np.minimum(row, _LARGEST_COEFFICIENT_ERROR), log=True)
+            look = style.with_marker(self._pick.look(method, span=needed), filled=n > uses)
+            traces.append(trace(n, row, "lines+markers", **look))
+        figure = plot(
+            "Error in the virial coefficients",
+            traces,
+            "order n",
+            "|b_n/b_{n, known} − 1| (%)",
+            {"range": style.padded(2, float(n[np.isfinite(known)].max())), "tickformat": "d"},
+            style.LOG_AXIS,
+            note="Filled points are predictions; the method was given the open ones. "
+            "Coefficients that it gives back exactly are left out.",
         )
+        return following(figure, [-1, 1])
 
     def growth(self) -> Plot:
-        rows = self["b_sign"] * self["b_log"]
-        traces = [
-            trace(self["order"], row, "markers", **look | {"marker": look["marker"] | {"size": 4}})
-            for row, look in zip(rows, self._looks, strict=True)
-        ]
-        known = np.sign(self["b_known"]) * np.log(abs(self["b_known"]))
-        traces.append(style.data_points(self["n"], known, "known"))
-        half = _limit(rows[self._few], 5, 5000)
-        return plot(
+        order, n, known = self["order"][1:], self["n"][1:], self["b_known"][1:]
+        rows = np.exp(self["b_log"][:, 1:] / (order - 1))
+        traces = []
+        for method, row, signs in zip(self._methods, rows, self["b_sign"][:, 1:], strict=True):
+            look = self._pick.look(method, span=span(row))
+            traces.append(
+                trace(order, row, "markers", **style.with_marker(look, signs > 0, size=5))
+            )
+        roots = abs(known) ** (1 / (n - 1))
+        black = {"name": "known", "marker": {"color": "#000", "symbol": "circle"}, "legendrank": 1}
+        traces.append(trace(n, roots, "markers", **style.with_marker(black, ~(known < 0), size=7)))
+        figure = plot(
             "Coefficients to high order",
             traces,
-            "n",
-            "sgn(b_n) ln|b_n|",
-            y={"range": [-half, half]},
+            "order n",
+            "|b_n|^{1/(n − 1)}",
+            {"type": "log", "tickvals": [2, 5, 10, 20, 50, 100, 200]},
+            note="The points tend to the inverse of the radius of convergence. "
+            "Open points are negative coefficients.",
         )
+        return following(figure, span(roots) or [0, 1])
 
     def singularities(self) -> Plot:
         x, y = self["singularity_location_real"], self["singularity_location_imag"]
-        traces = []
-        for i, look in enumerate(self._looks):
+        fluid = {"name": "stable fluid", "legendrank": 1, "line": {"color": "#000", "width": 4}}
+        traces = [trace([0, self._ranking.top], [0, 0], **fluid)]
+        for i, method in enumerate(self._methods):
             kinds = [style.text(kind) for kind in self["singularity_kind"][i]]
-            marker = look["marker"] | {"size": 9, "opacity": 0.85}
-            traces.append(trace(x[i], y[i], "markers", text=kinds, **look | {"marker": marker}))
-        top = float(self["eta"][-1])
-        traces.append(
-            trace(
-                [0, top],
-                [0, 0],
-                name="fluid range",
-                legendrank=1,
-                line={"color": "#000", "width": 4},
-            )
+            look = style.with_marker(self._pick.look(method), size=9, opacity=0.85)
+            traces.append(trace(x[i], y[i], "markers", text=kinds, **look))
+        nearest = np.hypot(x, y)[: len(self._pick.shown), :1]
+        reach = 1.3 * np.fmax.reduce(nearest, axis=None, initial=self._ranking.top)
+        half = min(float(reach), _FARTHEST_SINGULARITY)
+        square: Plot = {"range": [-half, half]}
+        return plot(
+            "Singularities in the complex plane",
+            traces,
+            "Re η",
+            "Im η",
+            square,
+            square | {"scaleanchor": "x"},
+            note="The one nearest to the origin sets the radius of convergence.",
         )
-        half = _limit(np.hypot(x, y)[self._few, :1], 1.2 * top, 1.5)
-        span: Plot = {"range": [-half, half]}
-        return plot("Singularities", traces, "Re η", "Im η", span, span | {"scaleanchor": "x"})
 
-    @np.errstate(all="ignore")
+    def _available(self) -> Iterator[tuple[str, Plot]]:
+        yield "deviation", self.deviation()
+        if self._ranking.by_simulation:
+            yield "convergence", convergence(self._here, self._ranking, self._pick, context=True)
+        for key, draw, variable in (
+            ("coefficients", self.coefficients, "b"),
+            ("growth", self.growth, "b_log"),
+            ("singularities", self.singularities, "singularity_kind"),
+            ("Z", self.z, "Z"),
+        ):
+            if variable in self._here:
+                yield key, draw()
+
     def all(self) -> dict[str, Plot]:
         """Those whose data the archive holds."""
-        needs = {
-            "Z": (self.z, "Z"),
-            "deviation": (self.deviation, "Z"),
-            "coefficients": (self.coefficients, "b"),
-            "growth": (self.growth, "b_log"),
-            "singularities": (self.singularities, "singularity_kind"),
-        }
-        return {
-            key: draw() for key, (draw, name) in needs.items() if self._shown and name in self._here
-        }
-
-
-def radii(results: xr.Dataset, all_looks: dict[str, Plot]) -> dict[str, Plot]:
-    """The radius of convergence against d, if the archive holds it."""
-    if "radius" not in results:
-        return {}
-    counts = (results["radius"] < np.inf).sum("d").to_series()
-    names = [name for name in all_looks if counts[name]]
-    shown = sorted(names, key=lambda name: -counts[name])[:_SHOWN]
-    traces = []
-    for name in [*shown, *(name for name in names if name not in shown)]:
-        one = results.sel({"method": name})
-        look = all_looks[name] | {"visible": name in shown or "legendonly"}
-        traces.append(trace(one["d"], one["radius"], "lines+markers", one["radius_std"], **look))
-    traces.append(
-        style.data_points(results["d"], results["eta"].max("point"), "top of the fluid range")
-    )
-    y = {"type": "log", "exponentformat": "none", "dtick": 1}
-    return {"radius": plot("Radius of convergence", traces, "d", "radius, in η", {"dtick": 1}, y)}
+        return dict(self._available()) if self._methods else {}

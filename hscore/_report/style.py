@@ -17,10 +17,12 @@ _COLOURS = (
 )
 _STROKES = (("solid", "circle"), ("dash", "diamond"), ("dot", "square"), ("dashdot", "triangle-up"))
 POINT_SYMBOLS = ("circle-open", "square-open", "diamond-open", "triangle-up-open")
-SHADE = "rgba(90, 100, 115, 0.13)"
+LOG_AXIS = {"type": "log", "dtick": 1, "exponentformat": "none", "tickformat": "~g"}
+_SHADE = "rgba(90, 100, 115, 0.11)"
+_GUIDE = {"color": "#1c2330", "width": 1, "dash": "dot"}
 
 _SCRIPT = re.compile(r"([_^])(?:\{([^}]*)\}|(\w+))")
-_SYMBOL = re.compile(r"(?<![\w&#])(?:[A-Za-z]|kT|[A-Za-z]?[α-ω]+)(?![^\W\d])")
+_SYMBOL = re.compile(r"(?<![\w&#])(?:[A-Za-z]|kT|[A-Za-z]?[α-ω]+(?:kT)?)(?![^\W\d])")
 
 
 def styles(names: Sequence[str], together: Sequence[Collection[str]] = ()) -> dict[str, Plot]:
@@ -111,11 +113,26 @@ def shaded(low: float, high: float, name: str = "") -> Plot:
         "y0": 0,
         "y1": 1,
         "layer": "below",
-        "fillcolor": SHADE,
+        "fillcolor": _SHADE,
         "line": {"width": 0},
-        "name": text(name),
-        "showlegend": bool(name),
+        "label": {
+            "text": text(name),
+            "textposition": "bottom center",
+            "textangle": -90,
+            "font": {"size": 11, "color": "#5b6472"},
+        },
     }
+
+
+def level(y: float, name: str) -> Plot:
+    """A horizontal guide line, for a layout's `shapes`."""
+    ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
+    return ends | {"type": "line", "line": _GUIDE, "name": text(name), "showlegend": True}
+
+
+def floor(x: Any, y: Any, name: str) -> Plot:
+    """A curve below which nothing can be told apart."""
+    return trace(x, y, name=text(name), line=_GUIDE, fill="tozeroy", fillcolor=_SHADE, legendrank=1)
 
 
 def padded(low: float, high: float) -> list[float]:

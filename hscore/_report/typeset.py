@@ -42,13 +42,13 @@ def _markup(element: Element) -> str:
 
 
 def _terms(row: Element) -> list[list[Element]]:
-    """The row, cut before each + and − that no bracket encloses."""
+    """The row, cut before each + and − between terms that no bracket encloses."""
     terms: list[list[Element]] = [[]]
-    depth = 0
+    depth, symbol = 0, "="
     for element in row:
-        symbol = html.unescape(element.text or "")
+        previous, symbol = symbol, html.unescape(element.text or "")
         depth += (symbol in ("(", "[")) - (symbol in (")", "]"))
-        if symbol in ("+", "−") and not depth and len(terms[-1]) > 0:
+        if symbol in ("+", "−") and not depth and previous != "=":
             element.set("form", "infix")
             terms.append([])
         terms[-1].append(element)

@@ -53,7 +53,7 @@ def test_switching_dimension(visit, small, tmp_path, width):
     for d, choice in ((6, "consensus"), (1, "tonks"), (3, "pieprzyk")):
         page.get_by_role("tab", name=f"d = {d}").click()
         assert page.locator(".panel:visible h2").all_inner_texts() == [f"d = {d}: use {choice}"]
-        assert page.locator(".panel:visible .js-plotly-plot").count() == 5
+        assert page.locator(".panel:visible .js-plotly-plot").count() == (6 if d == 3 else 5)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 

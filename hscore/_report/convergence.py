@@ -1,0 +1,89 @@
+"""Whether more coefficients help: the error in Z at each order, and the radius of convergence."""
+
+import numpy as np
+import xarray as xr
+
+from hscore._report import style
+from hscore._report.picking import Pick, following, span
+from hscore._report.reading import texts
+from hscore._report.style import Plot, plot, trace
+from hscore._study.ranking import EXACT, Ranking
+
+_LARGEST_ERROR = 300  # in %
+
+NOTE = (
+    "A line is one family at every order that it can reach; a gap is an order that fails or ends "
+    "inside the fluid. A large point is a method as it is ranked. Fits to simulation are left out."
+)
+
+
+def families(results: xr.Dataset) -> dict[str, list[str]]:
+    """The methods of each family whose orders the archive holds."""
+    found: dict[str, list[str]] = {}
+    for method, family in texts(results, "method_family").items():
+        if "family_error" in results and family in results["family"].values:
+            found.setdefault(family, []).append(method)
+    return found
+
+
+def convergence(here: xr.Dataset, ranking: Ranking, pick: Pick, context: bool = False) -> Plot:
+    """The error in Z against the number of coefficients. `context` keeps every family in view."""
+    traces = []
+    for family, methods in families(here).items():
+        orders = here.sel(family=family)
+        tried = orders["family_spec"].values != ""
+        error = 100 * np.maximum(orders["family_error"].values[tried], EXACT)
+        needed = span(np.minimum(error, _LARGEST_ERROR), log=True)
+        look = style.with_marker(pick.look(*methods, span=needed, faint=context), size=5)
+        look |= {"name": style.text(family), "line": look["line"] | {"width": 1.5}}
+        specs = [style.text(spec) for spec in orders["family_spec"].values[tried]]
+        traces.append(trace(orders["terms"][tried], error, "lines+markers", text=specs, **look))
+    lined = {one["name"] for one in traces}
+    for one in ranking.standings:
+        if not one.fitted and np.isfinite(one.z_error):
+            error = 100 * max(one.z_error, EXACT)
+            look = pick.look(one.method, span=span(np.minimum([error], _LARGEST_ERROR), log=True))
+            look = style.with_marker(look, size=11, line={"color": "#fff", "width": 1})
+            look["showlegend"] = look["name"] not in lined
+            traces.append(trace([one.uses], [error], "markers", **look))
+
+    noise = (100 * here["sim_Z_std"] / here["sim_Z"]).values[here["sim_stable"].values == 1]
+    least = [-1.0, 0.0]
+    figure = plot(
+        "Accuracy against the number of coefficients",
+        traces,
+        "number of coefficients used",
+        "typical error in Z (%)",
+        {"tickformat": "d", "dtick": 2},
+        style.LOG_AXIS,
+        note=NOTE,
+    )
+    if np.any(noise > 0):
+        typical = float(np.exp(np.log(noise[noise > 0]).mean()))
+        figure["layout"]["shapes"] = [style.level(typical, "error of the simulations")]
+        least = [np.log10(typical), np.log10(10 * typical)]
+    return following(figure, least)
+
+
+def radii(results: xr.Dataset, ranked: list[Ranking], pick: Pick) -> Plot:
+    """The radius of convergence against d."""
+    traces = []
+    for method in results["method"].values.tolist():
+        one = results.sel({"method": method})
+        if np.isfinite(one["radius"]).any():
+            look = pick.look(method, span=span(one["radius"].values, log=True))
+            traces.append(
+                trace(one["d"], one["radius"], "lines+markers", one["radius_std"], **look)
+            )
+    tops = [ranking.top for ranking in ranked]
+    traces.append(style.data_points(results["d"], tops, "end of the stable fluid"))
+    figure = plot(
+        "Radius of convergence",
+        traces,
+        "dimension d",
+        "radius of convergence, in η",
+        {"dtick": 1},
+        style.LOG_AXIS,
+        note="Where the radius is below the open circle, the virial series diverges in the fluid.",
+    )
+    return following(figure, span(tops, log=True))

@@ -1,0 +1,49 @@
+"""What each method is: its equation, parameters and source."""
+
+import math
+
+import attrs
+import xarray as xr
+from markupsafe import Markup
+
+from hscore._numerics.notation import bracketed
+from hscore._report.reading import texts
+from hscore._report.typeset import mathml
+
+
+@attrs.frozen
+class Description:
+    """One method in one dimension. It has no `equations` if the archive holds none."""
+
+    summary: str
+    citation: str
+    equations: list[Markup]
+    parameters: list[str]
+
+
+def _parameters(one: xr.Dataset) -> list[str]:
+    if "parameters" not in one:
+        return []
+    columns = (one[name].values.tolist() for name in ("parameter", "parameters", "parameters_std"))
+    return [
+        f"{name} = {bracketed(value, error)}"
+        for name, value, error in zip(*columns, strict=True)
+        if not math.isnan(value)
+    ]
+
+
+def descriptions(results: xr.Dataset, d: int) -> dict[str, Description]:
+    """Of every method that could be built in dimension `d`."""
+    here = results.sel(d=d)
+    summaries, citations, equations = (texts(here, n) for n in ("summary", "citation", "equation"))
+    fitted_values = here[[name for name in ("parameters", "parameters_std") if name in here]]
+    return {
+        method: Description(
+            summary=summaries.get(method, ""),
+            citation=citations.get(method, ""),
+            equations=[mathml(line) for line in equations.get(method, "").splitlines()],
+            parameters=_parameters(fitted_values.sel({"method": method})) if fitted_values else [],
+        )
+        for method, status in texts(here, "status").items()
+        if status == "ok"
+    }
