@@ -1,4 +1,4 @@
-"""Published virial coefficients, simulations and landmarks, from the text files beside this."""
+"""Virial coefficients, simulations and landmarks, from the text files beside this."""
 
 import math
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import hscore
 from hscore.numerics import convert, sphere_volume
+from hscore_catalog import own
 from hscore_catalog.tables import Row, Table
 
 FOLDER = Path(__file__).parent
@@ -56,6 +57,7 @@ def read_simulations(path: Path, close_packing: dict[int, float]) -> Iterator[hs
             [row.number("Z", 1) for row in rows],
             [row.uncertainty() for row in rows],
             stable=stable,
+            particles=math.inf,
             citation=table.citation,
         )
 
@@ -77,9 +79,13 @@ def hscore_coefficient_sources() -> Iterator[hscore.CoefficientSource]:
 
 
 @hscore.hookimpl(tryfirst=True)
-def hscore_reference_data() -> Iterator[hscore.Simulation | hscore.Landmark]:
+def hscore_reference_data() -> Iterator[
+    hscore.Simulation | hscore.MixtureSimulation | hscore.Landmark
+]:
     marks = [read_landmark(row) for row in Table(FOLDER / "landmarks.csv")]
     yield from marks
     close_packing = {mark.d: mark.eta for mark in marks if mark.name == "close_packing"}
     for path in sorted(FOLDER.glob("simulation/*.csv")):
         yield from read_simulations(path, close_packing)
+    yield from own.read_fluids(FOLDER / "runs")
+    yield from own.read_mixtures(FOLDER / "runs")
