@@ -1,0 +1,50 @@
+"""The shape of the equation: Z = 1 + b_2 y Σ a_k u^k, with y = η/(1 - η).
+
+u is y/(1 + sqrt(1 + y/r))², scaled to be 1 at the highest density fitted. That map sends a branch
+cut along y < -r to a circle, so a few powers of u reach far past the virial series' own radius.
+"""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hscore.numerics import Array, divide, multiply, polyval, power
+
+
+@attrs.frozen
+class Basis:
+    d: int
+    r: float
+    top: float  # the η at which u = 1
+
+    @property
+    def b2(self) -> float:
+        return 2.0 ** (self.d - 1)
+
+    def _mapped(self, y: Any) -> Any:
+        return y / (1 + np.sqrt(1 + y / self.r)) ** 2
+
+    @property
+    def scale(self) -> float:
+        return float(1 / self._mapped(self.top / (1 - self.top)))
+
+    def z(self, coefficients: Array, eta: Any) -> Any:
+        y = eta / (1 - eta)
+        return 1 + self.b2 * y * polyval(coefficients, self.scale * self._mapped(y))
+
+    def values(self, powers: Array, eta: Array) -> Array:
+        """What each a_k adds to Z: a row for each η."""
+        y = (eta / (1 - eta))[:, None]
+        return np.asarray(self.b2 * y * (self.scale * self._mapped(y)) ** powers)
+
+    def series(self, powers: Array, count: int) -> Array:
+        """What each a_k adds to B_n/B_2^(n-1): a row for each n from 2 to `count`."""
+        y = divide([0, 1 / self.b2], [1, -1 / self.b2], count)
+        one = np.eye(count)[0]
+        root = one + power(one + y / self.r, 0.5, count)
+        u = self.scale * divide(y, multiply(root, root, count), count)
+        terms = [self.b2 * y]
+        for _ in range(count - 1):
+            terms.append(multiply(terms[-1], u, count))
+        return np.array(terms)[np.minimum(powers, count - 1), 1:].T
