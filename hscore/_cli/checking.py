@@ -11,6 +11,7 @@ import hscore
 from hscore._cli import options, reading
 from hscore._cli.output import Row, emit, say
 from hscore._cli.output import table as print_table
+from hscore._files.writing import check_page
 from hscore._numerics.notation import bracketed
 from hscore._text import printable
 
@@ -55,6 +56,8 @@ def check(
     FILE is a table of η or density, Z or pressure, and errors, or a time series of pressures;
     - reads standard input. Exits 1 if the results are inconsistent with the reference.
     """
+    if plot:
+        check_page(plot)
     simulation = hscore.read_simulation(file, d, **table, **run, **state)
     result = hscore.check(simulation, reference)
     rows = [{str(k): v for k, v in row.items()} for row in result.to_dataframe().to_dict("records")]

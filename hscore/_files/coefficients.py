@@ -59,6 +59,10 @@ def _wide_places(roles: Roles, wanted: Collection[int] | None) -> _Places:
     across = "n" if roles.roles[0] == "d" else "d"
     indices = {i: index for i, h in enumerate(table.header) if (index := index_in(h, across))}
 
+    for column, heading in enumerate(table.header):
+        if not heading and not all(map(math.isnan, table.values(column))):
+            raise InputError(f"{table.place}: {table.label(column)} has values, but no heading")
+
     def filled(row: Row) -> list[int]:
         return [column for column in indices if row.cells[column].lower() not in MISSING]
 

@@ -1,6 +1,7 @@
 """The conditions of a simulation: N, kT, σ and a fixed density, and where each was stated."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -113,15 +114,15 @@ class Conditions:
         return values
 
     def _setting(self, name: str, setting: Setting) -> float:
-        if not setting.value[:1].isdigit() and parse(setting.value) is None:
-            return math.nan  # words, as in "density = N/V"
+        place = f"{self.roles.table.place}, line {setting.line}"
+        if not re.match(r"[+-]?\.?\d", setting.value) or re.search(r"/\D", setting.value):
+            return math.nan  # a definition, as in "density = N/V" or "beta = 1/kT"
         value = _number(setting.value)
-        # A small t is more often the time.
-        if setting.several or not value > 0 or (setting.key == "t" and value != 1):
-            raise InputError(
-                f"{self.roles.table.place}, line {setting.line}: cannot tell what "
-                f"{setting.key} = {setting.value} says of {name}; give it with --{name}"
-            )
+        if setting.key == "t" and value != 1:
+            warn(f"{place}: took t = {setting.value} for a time; if it is kT, give --kT")
+            return math.nan
+        if setting.several or not value > 0:
+            raise InputError(f"{place}: {setting.key} is not one positive number; give --{name}")
         return value
 
     def stated(self, name: str) -> Stated | None:
@@ -132,7 +133,17 @@ class Conditions:
         if found := self.roles.find(*sources):
             role, column = found
             values = sources[role](self.positive(column))
-            return Stated(name, values, self.roles.table.label(column), column)
+            table = self.roles.table
+            if (
+                table.heading(column) == "t"
+                and role not in self.roles.assigned
+                and any(values != 1)
+            ):
+                raise InputError(
+                    f"{table.place}: {table.label(column)} may be the temperature or the time; "
+                    f"say --columns kT={column + 1} or time={column + 1}"
+                )
+            return Stated(name, values, table.label(column), column)
         for role, convert in sources.items():
             settings = [row.settings.get(role) for row in self.rows]
             if stated := _from_settings(name, settings, lambda one: self._setting(name, one)):

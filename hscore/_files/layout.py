@@ -63,20 +63,29 @@ def _has_only_decimal_commas(text: str) -> bool:
     return len(words) > 1 and all(parse(w) and w[-1] != "," for w in words if "," in w)
 
 
+def _is_spaced_by_tabs(text: str) -> bool:
+    """As in a row with two tabs in every gap, which stand for no empty cells."""
+    return "\t\t" in text.strip() and not re.search(r"\S(?:\t| )\S", text)
+
+
 def _delimiter(rows: Sequence[Line], above: Sequence[Line], named: Collection[str]) -> str:
     """The one that cuts the header and every row alike, or else leaves the most numbers."""
     sample = [row.text for row in _sample(rows)]
+    marks = [one for one in DELIMITERS[:-1] if any(one in text for text in sample)]
+    if "," in marks and all(map(_has_only_decimal_commas, sample)):
+        marks.remove(",")
+    if "\t" in marks and all(map(_is_spaced_by_tabs, sample)):
+        marks.remove("\t")
 
     def merit(delimiter: str) -> tuple[bool, float]:
         table = [split(text, delimiter, keep_empty=True) for text in sample]
         headers = (split(line.text, delimiter, keep_empty=True) for line in above[-2:])
         widths = {len(cells) for cells in headers if names_columns(cells, named)}
         alike = all(len(cells) in widths and count_numbers(cells) > 1 for cells in table)
-        return alike and delimiter != " ", sum(map(_numeric_share, table))
+        # Beside any mark but a tab, spaces would agree only by chance.
+        return alike and (delimiter != " " or marks == ["\t"]), sum(map(_numeric_share, table))
 
-    present = [one for one in DELIMITERS if one == " " or any(one in text for text in sample)]
-    has_decimal_commas = all(map(_has_only_decimal_commas, sample))
-    return max((one for one in present if one != "," or not has_decimal_commas), key=merit)
+    return max([*marks, " "], key=merit)
 
 
 def _width(rows: Sequence[Line], delimiter: str) -> int:
@@ -152,14 +161,15 @@ def _find_header(
     return max(found, default=None)
 
 
-def _opens_block(header: _Header, line: Line, width: int, previous_width: int) -> bool:
+def _opens_block(header: _Header, lines: Sequence[Line], changes_width: bool) -> bool:
     """Whether a line among the rows of a table is a new header, and not a remark or a bad row."""
+    line, above = lines[header.line - 1], lines[header.line - 2]
     if header.is_recognised:
         return header.fits or not line.is_comment
     if states_something(line) or line.numbers:
         return False
     are_symbols = not any(re.search(r"[a-z]{3}", c) and not is_known(c) for c in header.cells)
-    return width != previous_width or (are_symbols and any(map(str.isidentifier, header.cells)))
+    return changes_width or (are_symbols and above.is_blank)
 
 
 def _sections(lines: Sequence[Line], fewest: int, named: Collection[str]) -> Iterator[range]:
@@ -176,8 +186,7 @@ def _sections(lines: Sequence[Line], fewest: int, named: Collection[str]) -> Ite
             if header and previous is not None:
                 before = lines[previous]
                 previous_width = len(split(before.text, _delimiter([before], [], named)))
-                heading = lines[header.line - 1]
-                if not established or _opens_block(header, heading, width, previous_width):
+                if not established or _opens_block(header, lines, width != previous_width):
                     yield range(start, header.line - 1)
                     start, established = header.line - 1, False
             established |= bool(header and header.is_recognised and header.fits)
@@ -259,9 +268,10 @@ def _layouts(
         header, at = joined, at + 1
     width = len(header) or _width(candidates, delimiter)
     is_labelled = not count_numbers(split(first.text, delimiter)[:1])
+    heading = lines[found.line - 1].text if found else None
     rows, skipped, follows_row = [], [], True
     for line in lines[at : section.stop]:
-        if line.is_comment or line.is_blank:
+        if line.is_comment or line.is_blank or line.text == heading:
             follows_row &= bool(line.text.strip())
         elif follows_row := _is_row(line, delimiter, width, is_labelled, follows_row):
             rows.append(line)
@@ -278,7 +288,7 @@ def _is_table(layout: Layout) -> bool:
     for row in layout.rows[:_SAMPLE]:
         cells = split(row.text, layout.delimiter)
         under_known = [cells[i] for i in known] if len(cells) == layout.width else []
-        if row.is_all_numbers or (under_known and count_numbers(under_known) == len(known)):
+        if row.is_all_numbers or (under_known and count_numbers(under_known) >= min(2, len(known))):
             return True
         if layout.header and layout.delimiter != " " and count_numbers(cells) > 1:
             return True

@@ -19,7 +19,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]*[)\]](?=\s|$))?)')
 _PADDING = re.compile(r"[\s']")
 _TOKEN = re.compile(r"(?:\(\d+,\d+\)|[^\s,;|&\"'])+")
 _PLAIN_NUMBER = r"[+-]?+\d++\.?+\d*+(?:\(\d++\))?+(?:[eE][+-]?+\d++)?+"
-_PLAIN_ROW = re.compile(rf"[ \t]*+{_PLAIN_NUMBER}(?:[ \t,;]++{_PLAIN_NUMBER})++[ \t,;]*+")
+_PLAIN_ROW = re.compile(rf"[ \t]*+{_PLAIN_NUMBER}(?:[ \t,;]++{_PLAIN_NUMBER})++[ \t,;]*+", re.ASCII)
 _VALUE = r"[^\s,;\"]+(?:,\d+(?![.\d]))*"
 _PAIR = re.compile(rf"(?<![\w^*])[^\W\d][\w*]*+\s*[=:]\s*{_VALUE}")
 _STARTS_WITH_KEY = re.compile(r'[ \t"]*[^\W\d][\w*]*(?:(?: \w+){0,3}\s*=|\s*:)')

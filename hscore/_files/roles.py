@@ -124,7 +124,8 @@ class Roles:
         if at and before in ("Z", "pressure", "Z-1", "PV0/NkT", "Z_N", "value"):
             return None
         ends_the_row = at == table.width - 1 and before in ("eta", "density")
-        if not at or before in ("n", "N", "d") or ends_the_row:
+        follows_text = all(map(math.isnan, table.values(at - 1)))
+        if not at or before in ("n", "N", "d") or ends_the_row or follows_text:
             return ErrorColumn(at, 0.0)
         raise InputError(
             f"{table.place}: {table.label(at)} may or may not be the error of "

@@ -59,6 +59,9 @@ def _settled(roles: Roles) -> Roles:
             rises = len(steps) > 0 and np.mean(steps > 0) > 0.9
             is_time = rises and (table.heading(column) == "t" or len(steps) > 20)
             roles = roles.with_role(column, "time" if is_time else "kT")
+        role = roles.roles[column]
+        if name in ("t", "sigma") and role and roles.roles.count(role) > 1:
+            roles = roles.with_role(column, None)  # a heading that leaves no doubt comes first
     return roles
 
 

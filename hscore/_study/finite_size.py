@@ -23,9 +23,8 @@ _REACH = 2.0
 
 def ensemble_shift(eos: EquationOfState, eta: Array) -> Array:
     """N (Z_∞ - Z_N) = η p''/2p', for the canonical ensemble (Kolafa & Rottner 2006)."""
-    step = 1e-4 * eta
-    below, here, above = (eos.pressure(eta + k * step) for k in (-1, 0, 1))
-    return np.asarray(eta * (above - 2 * here + below) / (step * (above - below)))
+    slope, curvature = (eos.derivative("pressure", eta, order=order) for order in (1, 2))
+    return np.asarray(eta * curvature / (2 * slope))
 
 
 def _next_order(eos: EquationOfState, eta: Array, particles: Array) -> Array:
@@ -77,6 +76,7 @@ def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Arra
     """
     is_finite = np.isfinite(particles) & (eta > 0)
     is_fluid = is_finite & (eta < (landmark(eos.d, "melting") or eos.domain_end))
+    is_fluid &= eos.phase == "fluid"
     shift, error = np.zeros_like(eta), np.where(is_finite, math.nan, 0.0)
     if is_fluid.any():
         x, n = eta[is_fluid], particles[is_fluid]
