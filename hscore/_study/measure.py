@@ -8,7 +8,6 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.expansion import coefficients
 from hscore._eos.thermodynamics import PROPERTIES
 from hscore._errors import BuildError
-from hscore._export.languages import latex_lines
 from hscore._numerics.conventions import convert
 from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmarks
@@ -160,6 +159,8 @@ def _parameters(eos: EquationOfState, setting: Setting) -> Cell:
 
 
 def _equation(eos: EquationOfState) -> Cell:
+    from hscore._export.languages import latex_lines  # SymPy, which `check` does without
+
     try:
         lines = latex_lines(eos)
     except Exception:  # a method's numbers stand whether or not it can be typeset
