@@ -6,7 +6,16 @@ import os
 
 import click
 
-from hscore._cli import checking, comparing, listing, process, reproducing, scaffold, single
+from hscore._cli import (
+    checking,
+    coexistence,
+    comparing,
+    listing,
+    process,
+    reproducing,
+    scaffold,
+    single,
+)
 from hscore._cli.output import say
 from hscore._plugins.commands import plugin_commands
 from hscore._plugins.registry import DISABLE
@@ -60,6 +69,7 @@ def _disable(_context: click.Context, _option: click.Parameter, names: tuple[str
         comparing.diff,
         single.eval_,
         single.export,
+        coexistence.coexistence,
         checking.check,
         reproducing.reproduce,
         listing.list_,

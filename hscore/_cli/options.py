@@ -1,6 +1,7 @@
 """Options that several commands share, and the parsing of their text."""
 
 import functools
+import inspect
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ import click
 import numpy as np
 
 from hscore._cli import reading
+from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
 from hscore._numerics.conventions import dimension
@@ -46,9 +48,6 @@ one_dimension = click.option(
     multiple=True,
     callback=_only_dimension,
     help="Dimension of space.",
-)
-columns = click.option(
-    "--columns", help="A file's columns, by position (density,Z,error) or as eta=phi,Z=3."
 )
 folder = click.option("-o", "--output", type=PATH, default="results", help="Folder to write to.")
 coefficients = _together(
@@ -121,28 +120,37 @@ def check_file_options(
         raise InputError("--convention describes a file, so it needs --coefficients")
 
 
+equation_options = _together(click.argument("spec"), one_dimension, coefficients)
+
+
+def chosen_equation(
+    spec: str,
+    d: int | None,
+    source: str | None,
+    coefficients: Path | None,
+    convention: str | None,
+    table: dict[str, Any],
+) -> EquationOfState:
+    """The equation of state that the `equation_options` describe."""
+    check_file_options(source, coefficients, convention)
+    if coefficients:
+        from hscore._files.coefficients import read_coefficients
+
+        return build(
+            spec, series=read_coefficients(coefficients, d, convention=convention, **table)
+        )
+    if d is None:
+        raise InputError("give the dimension with -d, as in -d 3")
+    return build(spec, d, source=source)
+
+
 def equation(command: Command) -> Command:
-    """The argument and options that pick one equation of state, handed on as `eos`."""
+    """The `equation_options`, handed on as one first argument: the equation of state."""
 
     @functools.wraps(command)
-    def with_equation(
-        spec: str,
-        d: int | None,
-        source: str | None,
-        coefficients: Path | None,
-        convention: str | None,
-        table: dict[str, Any],
-        **rest: Any,
-    ) -> None:
-        check_file_options(source, coefficients, convention)
-        if coefficients:
-            from hscore._files.coefficients import read_coefficients
+    def with_equation(**arguments: Any) -> None:
+        names = inspect.signature(chosen_equation).parameters
+        eos = chosen_equation(**{name: arguments.pop(name) for name in names})
+        command(eos, **arguments)
 
-            series = read_coefficients(coefficients, d, convention=convention, **table)
-            command(build(spec, series=series), **rest)
-        elif d is None:
-            raise InputError("give the dimension with -d, as in -d 3")
-        else:
-            command(build(spec, d, source=source), **rest)
-
-    return _together(click.argument("spec"), one_dimension, coefficients)(with_equation)
+    return equation_options(with_equation)
