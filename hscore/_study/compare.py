@@ -20,7 +20,7 @@ from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
-from hscore._study import families, measure, provenance
+from hscore._study import families, measure, mixtures, provenance
 from hscore._study.entrants import MOST, Entrant, Entrants, chosen, every_method
 from hscore._study.finite_size import to_infinite
 from hscore._study.judging import best_method as best_method
@@ -204,6 +204,7 @@ def compare(
         results = table.dataset(_DIMENSIONS).set_coords(["eta", "wide_eta"])
         parts = [
             families.convergence(entrants, settings),
+            mixtures.deviations(results, entrants, settings),
         ]
     for part in parts:
         results = _joined(results, part.dataset(_DIMENSIONS))
