@@ -68,8 +68,18 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         else:
             plain = name.replace("_", r"\_")
             symbol = _SPECIAL.get(name, rf"\operatorname{{{plain}}}")
-        text = rf"{symbol}\left({', '.join(arguments)}\right)"
-        return rf"\left[{text}\right]^{{{exp}}}" if exp else text
+        return rf"{symbol}\left({', '.join(arguments)}\right)"
+
+    def _print_Pow(self, raised: Any) -> str:
+        """Brackets where SymPy leaves it unclear what is raised, as in ln(1 + η)²."""
+        base, exponent = raised.args
+        is_unclear = isinstance(base, sympy.Piecewise | sympy.log | AppliedUndef) or (
+            base.is_Float and "times" in self._print(base)
+        )
+        is_root_or_reciprocal = exponent.is_Rational and abs(exponent.p) == 1
+        if is_unclear and not is_root_or_reciprocal:
+            return rf"\left[{self._print(base)}\right]^{{{self._print(exponent)}}}"
+        return str(super()._print_Pow(raised))
 
 
 def _width(formula: Any) -> int:
@@ -204,6 +214,8 @@ class _Tidier:
                 return [*_alone(call("exp", [self._inline(terms)])), _Term(-1.0)]
             case "where", [condition, chosen, other]:
                 return self._cases(self._formula(condition), chosen, other)
+        if node.name == "logical_not":  # η ≤ 0.5, not ¬ η > 0.5
+            return _alone(sympy.Not(self._formula(parts[0])))
         if node.name.startswith("logical"):
             return _alone(call(node.name, [self._formula(part) for part in parts]))
         if node.name in CONDITIONS:  # SymPy would merge cases within a condition with the outer

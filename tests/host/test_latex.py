@@ -19,7 +19,9 @@ SPELLINGS = [
     (r"_\{(\d+)\}", r"\1"),
     (r" \\times 10\^\{(-?\d+)\}", r"e\1"),
     (r"\\,|\\cdot", "*"),
-    (r"\\(ln|sin|cos)\^\{(\d+)\}", r"to_the(\1, \2)"),
+    (r"\[(?=\\ln)", "("),
+    (r"\](?=\^)", ")"),
+    (r"\\(sin|cos)\^\{(\d+)\}", r"to_the(\1, \2)"),
     (r"\\frac", "over"),
     (r"\}\{", ", "),
     (r"\\sqrt\[(\d+)\]", r"root(\1)"),
@@ -83,6 +85,13 @@ def test_the_latex_gives_z_and_fits_the_page(spec, d):
         (
             hscore.Formula(lambda e: 3 * 2**e - 2 + e * e / 0.74),
             [r"Z(\eta) = 3 \cdot 2^{\eta} - 2 + \frac{\eta^{2}}{0.74}"],
+        ),
+        (
+            hscore.Formula(lambda e: 1 + np.where(~(e > 0.9), np.log1p(e) ** 2, 0) ** 3),
+            [
+                r"Z(\eta) = 1 + \left[\begin{cases} \left[\ln{\left(1 + \eta \right)}\right]^{2} & "
+                r"\text{for}\: \eta \leq 0.9 \\0 & \text{otherwise} \end{cases}\right]^{3}"
+            ],
         ),
         (
             hscore.FreeEnergy(lambda e: -np.log1p(-e)),
