@@ -22,9 +22,9 @@ from hscore._plugins.registry import DISABLE
 from hscore._version import __version__
 
 
-def _warn_of_repeats(command: click.Command, arguments: list[str]) -> None:
+def _warn_of_repeats(parent: click.Context, command: click.Command, arguments: list[str]) -> None:
     """Of an option that takes one value, Click keeps the last and says nothing."""
-    lenient = click.Context(command, resilient_parsing=True)
+    lenient = click.Context(command, parent, resilient_parsing=True)
     _, _, given = command.make_parser(lenient).parse_args(list(arguments))
     for option, count in collections.Counter(given).items():
         takes_one = isinstance(option, click.Option) and not (
@@ -52,7 +52,7 @@ class _WithPlugins(process.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, arguments = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
-            _warn_of_repeats(command, arguments)
+            _warn_of_repeats(ctx, command, arguments)
         return name, command, arguments
 
 

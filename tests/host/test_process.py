@@ -43,7 +43,7 @@ def greeter(tmp_path):
 
 @pytest.mark.usefixtures("greeter")
 def test_a_plugins_command_is_loaded_only_when_run_or_listed(cli, tmp_path):
-    assert "two archives" in cli("diff", "--help").stdout
+    assert "two archives" in cli("diff", "-h").stdout
     cli("eval", "pade", "-d", "3", "--eta", "0.1", "--samples", "0")
     assert not (tmp_path / "asked").exists()
     assert cli("greet").stdout == "hello\n"
