@@ -12,13 +12,13 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES, spread
 from hscore._errors import BuildError, DomainWarning, InputError, UnsupportedError
 from hscore._numerics.conventions import sphere_volume
-from hscore._numerics.roots import solve_increasing
 from hscore._numerics.types import Array
 from hscore._phases.given import equation
 
-_SCAN_POINTS = 128
-# The share of its rising branch that each phase leaves out at either end, where it may diverge.
-_MARGIN = 1e-6
+_SCAN_POINTS = 512
+_MOST_STEPS = 30
+# Newton's method squares the error, so a step this small leaves only rounding.
+_LAST_STEP = 1e-9
 
 
 @attrs.frozen(kw_only=True)
@@ -50,55 +50,77 @@ def _check_phases(fluid: EquationOfState, solid: EquationOfState) -> None:
         raise InputError(
             f"the second phase must be a crystal or a glass, and {solid.spec} is declared a fluid"
         )
-    for eos in (fluid, solid):
-        if math.isnan(eos.chemical_potential((eos.stable_start + eos.stable_end) / 2)):
-            raise UnsupportedError(
-                f"{eos.spec} has no free energy: it neither starts from the ideal gas nor has "
-                "an anchor"
-            )
 
 
-def _pressure_range(eos: EquationOfState) -> Array:
-    """The ends of the branch on which the pressure rises."""
-    margin = _MARGIN * (eos.stable_end - eos.stable_start)
-    return np.asarray(eos.pressure([eos.stable_start + margin, eos.stable_end - margin]))
+class _Isotherm(NamedTuple):
+    """A phase along the branch on which its pressure rises."""
+
+    eta: Array
+    pressure: Array
+    potential: Array
 
 
-def _freezing_pressure(fluid: EquationOfState, solid: EquationOfState) -> float:
-    """The lowest at which the solid's chemical potential falls below the fluid's."""
+def _isotherm(eos: EquationOfState) -> _Isotherm:
+    # The points crowd towards the ends, where the pressure may diverge, and leave them out.
+    fractions = (1 - np.cos(np.linspace(0, np.pi, _SCAN_POINTS + 2)[1:-1])) / 2
+    eta = eos.stable_start + (eos.stable_end - eos.stable_start) * fractions
+    isotherm = _Isotherm(eta, eos.pressure(eta), eos.chemical_potential(eta))
+    known = np.isfinite(isotherm.potential)
+    if not known.any():
+        raise UnsupportedError(
+            f"{eos.spec} has no free energy: it neither starts from the ideal gas nor has an anchor"
+        )
+    return _Isotherm(*(column[known] for column in isotherm))
 
-    def excess_of_fluid(pressure: Array) -> tuple[Array, Array]:
-        """μ_fluid - μ_solid, and its slope in the pressure, which is the change in volume."""
-        loose, dense = fluid.packing_fraction(pressure), solid.packing_fraction(pressure)
-        gap = fluid.chemical_potential(loose) - solid.chemical_potential(dense)
-        return gap, sphere_volume(fluid.d) * (1 / loose - 1 / dense)
 
+def _first_crossing(fluid: EquationOfState, solid: EquationOfState) -> Array:
+    """Roughly, each phase's η where the solid's chemical potential falls below the fluid's."""
     never = f"{fluid.spec} and {solid.spec} never cross"
-    of_fluid, of_solid = _pressure_range(fluid), _pressure_range(solid)
-    low, high = max(of_fluid[0], of_solid[0]), min(of_fluid[1], of_solid[1])
+    loose, dense = _isotherm(fluid), _isotherm(solid)
+    low = max(loose.pressure[0], dense.pressure[0])
+    high = min(loose.pressure[-1], dense.pressure[-1])
     if not low < high:
         raise BuildError(
-            f"{never}: the fluid's pressure runs up to {of_fluid[1]:.4g}, "
-            f"and the {solid.phase}'s from {of_solid[0]:.4g} to {of_solid[1]:.4g}"
+            f"{never}: the fluid's pressure runs up to {loose.pressure[-1]:.4g}, "
+            f"and the {solid.phase}'s from {dense.pressure[0]:.4g} to {dense.pressure[-1]:.4g}"
         )
-    scan = np.geomspace(low, high, _SCAN_POINTS)
-    gap, _ = excess_of_fluid(scan)
-    crossings = np.flatnonzero((gap[:-1] < 0) & (gap[1:] >= 0))
+    pressures = np.sort(np.concatenate([loose.pressure, dense.pressure]))
+    pressures = pressures[(low <= pressures) & (pressures <= high)]
+    gap = np.interp(pressures, loose.pressure, loose.potential)
+    gap -= np.interp(pressures, dense.pressure, dense.potential)
+    crossings = pressures[1:][(gap[:-1] < 0) & (gap[1:] >= 0)]
     if not len(crossings):
-        raise BuildError(f"{never}{_why_not(gap, solid.phase)}, from {low:.4g} to {high:.4g}")
+        raise BuildError(
+            f"{never}: between the pressures {low:.4g} and {high:.4g}, {_why_not(gap, solid.phase)}"
+        )
+    etas = np.array([np.interp(crossings, one.pressure, one.eta) for one in (loose, dense)])
     # Far below its range a solid's formula may cross the fluid's by accident.
-    in_range = crossings[solid.packing_fraction(scan[crossings + 1]) >= solid.valid[0]]
-    first = in_range[0] if len(in_range) else crossings[0]
-    bracket = slice(first, first + 2)
-    start = np.interp([0.0], gap[bracket], scan[bracket])
-    return float(solve_increasing(excess_of_fluid, start, *scan[bracket])[0])
+    return etas[:, np.argmax(etas[1] >= solid.valid[0])]
+
+
+def _common_tangent(fluid: EquationOfState, solid: EquationOfState, eta: Array) -> Array:
+    """The two packing fractions, by Newton's method from a rough pair. In each phase dμ = v dp."""
+    for _ in range(_MOST_STEPS):
+        states = [
+            (eos.pressure(at), eos.chemical_potential(at), eos.derivative("pressure", at))
+            for eos, at in zip((fluid, solid), eta, strict=True)
+        ]
+        pressure, potential, slope = np.array(states).T
+        volume = sphere_volume(fluid.d) / eta
+        common = np.diff(pressure * volume - potential) / np.diff(volume)
+        step = (common - pressure) / slope
+        eta = eta + step
+        if np.all(abs(step) < _LAST_STEP * eta) and eta[0] < eta[1]:
+            return eta
+    raise BuildError(
+        f"{fluid.spec} and {solid.spec} come close, but no crossing can be found reliably"
+    )
 
 
 def _why_not(gap: Array, solid: str) -> str:
     if np.any(gap < 0) and np.any(gap > 0):
-        return f" from fluid to {solid}: the {solid} only gives way to the fluid as pressure rises"
-    stable = solid if np.any(gap > 0) else "fluid"
-    return f": the {stable} has the lower chemical potential at every pressure that both reach"
+        return f"compression melts the {solid}, and never freezes the fluid"
+    return f"the {solid if np.any(gap > 0) else 'fluid'} always has the lower chemical potential"
 
 
 class _Scatter(NamedTuple):
@@ -171,13 +193,13 @@ def coexistence(
         np.errstate(all="ignore"),
     ):
         _check_phases(fluid, solid)
-        pressure = _freezing_pressure(fluid, solid)
-        freezing, melting = fluid.packing_fraction(pressure), solid.packing_fraction(pressure)
+        rough = _first_crossing(fluid, solid)
+        freezing, melting = _common_tangent(fluid, solid, rough).tolist()
         point = Coexistence(
             fluid=fluid.spec,
             solid=solid.spec,
             d=fluid.d,
-            pressure=pressure,
+            pressure=fluid.pressure(freezing),
             chemical_potential=fluid.chemical_potential(freezing),
             freezing=freezing,
             melting=melting,

@@ -99,12 +99,17 @@ class Mixture:
         failed = f"the mixing rule {self.rule.name} failed at d = {self.d}"
         try:
             energy = self._thermodynamics.excess_free_energy(eta)
+            at_zero = self._thermodynamics.excess_free_energy(1e-12 * eta[:1])
             alone = self._thermodynamics.excess_free_energy(eta[:1])
             potentials = self._thermodynamics.excess_chemical_potentials(eta)
         except Exception as error:
             raise PluginError(f"{failed}: {describe(error)}") from error
         if not np.isfinite(potentials).all():
             raise PluginError(f"{failed}: its free energy is NaN or infinite near η = 0")
+        if not abs(at_zero.item()) < 1e-9:
+            raise PluginError(
+                f"{failed}: an excess free energy is 0 at η = 0, not {at_zero.item():g}"
+            )
         if energy.shape != eta.shape or not math.isclose(energy[0, 0], alone[0, 0]):
             raise PluginError(f"{failed}: its value at one η depends on the other η of an array")
 
@@ -195,9 +200,10 @@ class Mixture:
             return sampling.spread(eta)
         if name != PER_SPECIES:
             return sampling.spread(getattr(sampled, name)(eta))
-        terms = sampled.potential_terms(eta)
-        spreads = [sampling.spread(terms @ weights) for weights in sampled.potential_weights.T]
-        return np.stack(spreads, axis=-1)
+        terms = sampled.potential_terms(eta).swapaxes(1, 2)  # (points, terms, samples)
+        weights, group = sampled.potential_weights.T, max(1, _SAMPLED_BLOCK // terms[:, 0].size)
+        groups = (weights[start : start + group] for start in range(0, len(weights), group))
+        return np.hstack([sampling.spread(some @ terms) for some in groups])
 
     def _species_axis(self, name: str) -> Axis:
         return ("species", len(self.diameters)) if name == PER_SPECIES else None
