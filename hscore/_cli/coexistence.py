@@ -6,7 +6,8 @@ import attrs
 import click
 
 from hscore._cli import options
-from hscore._cli.output import emit, say, table
+from hscore._cli.output import say
+from hscore._cli.properties import emit_properties
 from hscore._errors import InputError
 from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.notation import bracketed
@@ -51,10 +52,7 @@ def coexistence(fluid: str, solid: str, d: int | None, samples: int, seed: int, 
         for suffix in ("", "_std"):
             row[f"{phase}_density{suffix}"] = row[phase + suffix] / sphere_volume(point.d)
     row["note"] = "; ".join(row.pop("notes"))
-    short = {text: bracketed(row[name], row[f"{name}_std"]) for name, text in _HEADINGS.items()}
-    emit([row], form, lambda: table([short]))
-    for note in point.notes:
-        say(f"note: {note}")
+    emit_properties([row], form, _HEADINGS)
     measured = landmarks(point.d).get("freezing")
     if measured and math.isfinite(measured.pressure):
         say(

@@ -1,39 +1,29 @@
 """The commands about one equation of state: eval and export."""
 
+import functools
+from pathlib import Path
+from typing import Any
+
 import click
 
 import hscore
 from hscore._cli import options
-from hscore._cli.output import Row, emit, say, table
+from hscore._cli.output import Row, say
+from hscore._cli.properties import HEADINGS, emit_properties
 from hscore._eos import sampling
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
-from hscore._numerics.notation import bracketed
+from hscore._numerics.types import Array
 from hscore._study.evaluate import evaluate
 
-_HEADINGS = {
-    "eta": "eta",
-    "density": "density",
-    "Z": "Z",
-    "pressure": "pressure",
-    "excess_free_energy": "A_ex/NkT",
-    "excess_chemical_potential": "mu_ex/kT",
-    "activity_coefficient": "activity",
-    "isothermal_compressibility": "S(0)",
-    "contact_value": "g(contact)",
-}
-
-
-def _short(row: Row) -> Row:
-    cells = {
-        short: bracketed(row[name], row.get(f"{name}_std", 0)) for name, short in _HEADINGS.items()
-    }
-    return cells | {"note": row["note"]}
+_list_option = functools.partial(click.option, multiple=True)
 
 
 def _meaning_of_errors(eos: EquationOfState) -> str:
     if eos.own_error:
         return "Errors hold those of the coefficients, taken as independent, and the method's own."
+    if eos.form.anchor:
+        return "Errors hold that of the anchor's free energy, and not the method's own error."
     if eos.series.std.any():
         return (
             "Errors hold those of the coefficients, taken as independent, "
@@ -42,29 +32,66 @@ def _meaning_of_errors(eos: EquationOfState) -> str:
     return "No uncertain coefficient enters, so the bars are 0; they omit the method's own error."
 
 
-@click.command("eval")
-@options.equation
-@click.option("--eta", help="Packing fractions: a list 0.3,0.4 or a range START:STOP:STEP.")
-@click.option("--density", help="Densities ρσ^d, likewise.")
-@click.option("--pressure", help="Pressures Pσ^d/kT, likewise.")
-@options.sampling
-@options.form
-def eval_(eos: EquationOfState, samples: int, seed: int, form: str, **states: str | None) -> None:
-    """Thermodynamic properties, with error bars.
-
-    SPEC is a method, as NAME or NAME:key=value,key=value; hscore list shows them.
-    """
-    given = [(name, text) for name, text in states.items() if text is not None]
+def _state(**texts: tuple[str, ...]) -> tuple[str, Array]:
+    """Which of η, the density and the pressure was given, and its values."""
+    given = [name for name, text in texts.items() if text]
     if len(given) != 1:
         raise InputError("give exactly one of --eta, --density and --pressure")
-    ((variable, text),) = given
-    values = options.values(text, f"--{variable}")
-    rows = evaluate(eos, variable, values, *sampling.checked(samples, seed, fewest=0))
-    emit(rows, form, lambda: table([_short(row) for row in rows]))
+    return given[0], options.values(texts[given[0]], f"--{given[0]}")
+
+
+def _show(eos: EquationOfState, rows: list[Row], form: str, *, has_errors: bool) -> None:
+    emit_properties(rows, form, HEADINGS)
     for note in eos.notes:
         say(f"note: {note}")
-    if samples:
+    if has_errors:
         say(_meaning_of_errors(eos))
+
+
+@click.command("eval")
+@options.equation_options
+@_list_option("--eta", help="Packing fractions: a list 0.3,0.4 or a range START:STOP:STEP.")
+@_list_option("--density", help="Densities ρσ^d, likewise.")
+@_list_option("--pressure", help="Pressures Pσ^d/kT, likewise.")
+@_list_option("--diameters", help="For a mixture: the diameter of each species, as in 1,0.3.")
+@_list_option("--fractions", help="Their number fractions, which add up to 1.")
+@click.option("--sizes", type=options.PATH, help="Or a file of sizes, and the amount of each.")
+@click.option("--rule", help="The mixing rule, if not the default; see hscore list rules.")
+@options.sampling
+@options.form
+def eval_(
+    eta: tuple[str, ...],
+    density: tuple[str, ...],
+    pressure: tuple[str, ...],
+    diameters: tuple[str, ...],
+    fractions: tuple[str, ...],
+    sizes: Path | None,
+    rule: str | None,
+    samples: int,
+    seed: int,
+    form: str,
+    **equation: Any,
+) -> None:
+    """Thermodynamic properties of a fluid, a solid or a mixture, with error bars.
+
+    SPEC is a method, as NAME or NAME:key=value,key=value; hscore list shows them. For a mixture
+    it is the pure fluid, and lengths are in the unit of the diameters.
+    """
+    eos = options.chosen_equation(**equation)
+    variable, values = _state(eta=eta, density=density, pressure=pressure)
+    samples, seed = sampling.checked(samples, seed, fewest=0)
+    if not (diameters or fractions or sizes or rule):
+        _show(eos, evaluate(eos, variable, values, samples, seed), form, has_errors=samples > 0)
+        return
+
+    from hscore._cli import mixing
+    from hscore._study.evaluate_mixture import evaluate_mixture
+
+    # With two files, --columns, --block and --encoding describe that of the coefficients.
+    file_options = {} if equation["coefficients"] else equation["table"]
+    mix = mixing.chosen_mixture(eos, diameters, fractions, sizes, rule, file_options)
+    rows = evaluate_mixture(mix, variable, values, samples, seed)
+    mixing.show(mix, rows, form, has_errors=samples > 0)
 
 
 @click.command()

@@ -1,0 +1,80 @@
+"""The part of `hscore eval` that is about mixtures."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hscore._cli import options
+from hscore._cli.output import Row, say
+from hscore._cli.properties import HEADINGS, emit_properties
+from hscore._eos.equation import EquationOfState
+from hscore._errors import InputError
+from hscore._phases.deviations import deviation
+from hscore._phases.mixture import Mixture, mixture
+from hscore._plugins.records import MixtureSimulation
+from hscore._plugins.registry import installed
+from hscore._study.evaluate_mixture import potential_column
+
+# More chemical potentials than this do not fit across a screen.
+_SPECIES_SHOWN = 5
+
+
+def chosen_mixture(
+    fluid: EquationOfState,
+    diameters: tuple[str, ...],
+    fractions: tuple[str, ...],
+    sizes: Path | None,
+    rule: str | None,
+    file_options: dict[str, Any],
+) -> Mixture:
+    if sizes and (diameters or fractions):
+        raise InputError("give --sizes, or --diameters and --fractions, but not both")
+    if sizes:
+        from hscore._files.sizes import read_sizes
+
+        read = read_sizes(sizes, fluid.d, **file_options)
+        return mixture(fluid, diameters=read.diameters, fractions=read.fractions, rule=rule)
+    if not (diameters and fractions):
+        raise InputError(
+            "a mixture needs --diameters and --fractions, as in --diameters 1,0.5 "
+            "--fractions 0.25,0.75, or a file of them with --sizes"
+        )
+    return mixture(
+        fluid,
+        diameters=options.values(diameters, "--diameters"),
+        fractions=options.values(fractions, "--fractions"),
+        rule=rule,
+    )
+
+
+def _against_simulation(mix: Mixture) -> str:
+    states = [state for state in installed(MixtureSimulation) if state.d == mix.d]
+    misses = np.abs([deviation(mix.fluid, mix.rule, state) for state in states])
+    reached = misses[np.isfinite(misses)]
+    if not len(reached):
+        return "" if mix.d == 1 else f"No simulated mixture at d = {mix.d} tests this rule."
+    return (
+        f"On {len(reached)} simulated mixture{'s' * (len(reached) > 1)} at d = {mix.d}, "
+        f"this equation's Z is off by up to {100 * reached.max():.2g} %."
+    )
+
+
+def show(mix: Mixture, rows: list[Row], form: str, *, has_errors: bool) -> None:
+    """The rows, and what a reader must know about them."""
+    count = len(mix.diameters)
+    headings = dict(HEADINGS)
+    if count <= _SPECIES_SHOWN:
+        headings |= {potential_column(i): f"mu_ex_{i}/kT" for i in range(1, count + 1)}
+    emit_properties(rows, form, headings)
+    if count > _SPECIES_SHOWN and form == "table":
+        say(f"note: --format csv or json also gives the {count} chemical potentials")
+    unused = f"the rule {mix.rule.name} does not use the equation {mix.fluid.spec}"
+    for note in mix.fluid.notes if mix.uses_fluid else [unused]:
+        say(f"note: {note}")
+    say(f"The rule is {mix.rule.name}. Density and pressure P/kT are in the diameters' unit.")
+    if has_errors:
+        method = "" if mix.fluid.own_error else ", and the method's"
+        say(f"The bars cover the pure fluid only. They omit the rule's own error{method}.")
+    if comparison := _against_simulation(mix):
+        say(comparison)
