@@ -9,6 +9,7 @@ from hscore._numerics.types import Array
 
 # With fewer blocks the error is itself too uncertain to judge by.
 _FEWEST_BLOCKS = 5
+_SHORTEST = 20
 # How often a steady series may be said to drift: as often as a normal value passes three sigma.
 _FALSE_ALARM = 0.0027
 
@@ -50,8 +51,6 @@ def _drift(series: Array) -> float:
     from scipy.special import stdtr
 
     first, second = np.array_split(series, 2)
-    if len(second) < _FEWEST_BLOCKS:
-        return 0.0
     time = np.arange(len(second))
     noise, blocks, _ = _blocking(second - np.polynomial.Polynomial.fit(time, second, 1)(time))
     freedom = blocks - 2
@@ -62,7 +61,7 @@ def _drift(series: Array) -> float:
 
 def average(series: Array) -> Average:
     mean = float(series.mean())
-    if len(series) < 2 * _FEWEST_BLOCKS or not np.ptp(series):
+    if len(series) < _SHORTEST or not np.ptp(series):
         return Average(mean, math.nan, 0, 0.0)
     error, blocks, is_enough = _blocking(series)
     # An error found from a few blocks leaves Student's t, which is this much wider than normal.

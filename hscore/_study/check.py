@@ -15,8 +15,8 @@ from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import Simulation
 from hscore._study import finite_size
-from hscore._study.compare import compare
-from hscore._study.ranking import percent, rank
+from hscore._study.judging import best_method
+from hscore._study.ranking import percent
 from hscore._study.verdict import Deviations
 
 # Keeps a point at the end of the reference's range, as it is usually rounded, inside.
@@ -24,6 +24,8 @@ _RANGE_MARGIN = 1.001
 # The reference's error bar is sampled, so at more η than these it is interpolated.
 _MOST_BARS = 200
 _ROUNDING = 1e-14
+# A point whose finite-size shift is less sure than this share of Z would pass whatever its value.
+_VAGUEST_SHIFT = 0.05
 # Fewer particles than these explain nothing: nobody simulates so few.
 _FEWEST_PARTICLES = 16
 
@@ -33,8 +35,7 @@ def _equation(reference: str | EquationOfState | None, d: int) -> EquationOfStat
         if reference.d != d:
             raise InputError(f"the reference has d = {reference.d}, but the simulation has d = {d}")
         return reference
-    choice = None if reference else rank(compare(dimensions=d, samples=0), d).choice
-    spec = reference or (choice and choice.method)
+    spec = reference or best_method(d)
     if not spec:
         raise UnsupportedError(f"no installed method can serve at d = {d}; name a reference")
     return build(spec, d)
@@ -178,7 +179,7 @@ def _points(simulation: Simulation, eos: EquationOfState) -> xr.Dataset:
         "at or past freezing": in_transition,
         "outside the range": is_outside,
         "no error": np.isnan(simulation.Z_std),
-        "finite-size shift unknown": np.isnan(shift_std),
+        "finite-size shift unknown": ~(shift_std < _VAGUEST_SHIFT * z),
         "reference's error unknown": np.isnan(z_std),
     }
     note = np.select(list(reasons.values()), [f"{why}: not judged" for why in reasons], "")
