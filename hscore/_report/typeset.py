@@ -1,5 +1,6 @@
 """Equations as MathML, and text as LaTeX."""
 
+import functools
 import html
 import re
 import unicodedata
@@ -65,6 +66,7 @@ def mathml(latex: str) -> Markup:
     return Markup("<wbr>".join(f'<math displaystyle="true">{term}</math>' for term in terms))
 
 
+@functools.cache
 def _latex_character(character: str) -> str:
     if character in _NAMED:
         return _NAMED[character]

@@ -1,15 +1,21 @@
+"""The pages, in a browser."""
+
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 import hscore
+from hscore._report.citations import bibtex
+from hscore._report.tables import ranking_csv, ranking_latex
 from hscore._study.ranking import rank
 
-HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)>"
+HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)>'\"$x$%{y}"
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +23,7 @@ def browser():
     if not CHROMIUM:
         pytest.skip("needs Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
 
 
 @pytest.fixture
@@ -46,77 +52,110 @@ def visit(browser):
     assert problems == []
 
 
-@pytest.mark.parametrize("width", [1366, 390])
-def test_switching_dimension(visit, small, tmp_path, width):
-    hscore.report(small, tmp_path / "report.html")
-    page = visit(tmp_path / "report.html", width)
-    for d, choice in ((6, "consensus"), (1, "tonks"), (3, "pieprzyk")):
-        page.get_by_role("tab", name=f"d = {d}").click()
-        assert page.locator(".panel:visible h2").all_inner_texts() == [f"d = {d}: use {choice}"]
-        assert page.locator(".panel:visible .js-plotly-plot").count() == (6 if d == 3 else 5)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+@pytest.fixture(scope="module")
+def report(small, tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    hscore.report(small, path)
+    return path
 
 
-def test_svg_download(visit, small, tmp_path):
-    hscore.report(small, tmp_path / "report.html")
-    page = visit(tmp_path / "report.html")
+def drawn(page):
+    """For each figure in view, the methods that it draws at full strength, and its y range."""
+    return page.locator(".plot:visible").evaluate_all(
+        """plots => Object.fromEntries(plots.map(plot => [plot.dataset.key, {
+            methods: [...new Set(plot.data.filter(t => t.meta && t.opacity != 0.3).map(t => t.name))],
+            range: plot.layout.yaxis.range,
+        }]))"""
+    )
+
+
+def saved(page, control):
     with page.expect_download() as download:
-        page.locator(".panel:visible .modebar-btn").first.click()
-    assert download.value.path().read_text(encoding="utf-8").startswith("<svg")
+        control.click()
+    return download.value.path().read_text(encoding="utf-8")
 
 
-def test_hostile_names_stay_text(visit, register, tmp_path):
+@pytest.mark.parametrize("width", [1366, 390])
+def test_every_tab_draws_and_fits_the_screen(visit, small, report, width):
+    page = visit(report, width)
+    for tab in page.get_by_role("tab").all():
+        tab.click()
+        figures = page.locator(".panel:visible figure").count()
+        assert page.locator(".panel:visible .js-plotly-plot").count() == figures > 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        if tab.inner_text() == "d = 6":
+            heading = f"d = 6: use {rank(small, 6).choice.method}"
+            assert page.locator(".panel:visible h2").all_inner_texts() == [heading]
+
+
+def test_one_picker_drives_every_figure(visit, report):
+    page = visit(report)
+    page.get_by_role("button", name="None").click()
+    page.locator("#picker input[value=branch-point]").check()
+    close = drawn(page)
+    assert [figure["methods"] for figure in close.values()] == [["branch-point"]] * 6
+    assert "branch-point" not in page.locator(".legendtext").all_text_contents()
+    assert page.locator("#d3 .method[open]").get_attribute("data-method") == "branch-point"
+    assert page.locator("#d3 .method[open] math mfrac").first.is_visible()
+
+    page.locator("#picker input[value=carnahan-starling]").check()
+    assert drawn(page)["deviation"]["range"][0] < close["deviation"]["range"][0]
+    page.get_by_role("tab", name="d = 6").click()
+    assert drawn(page)["deviation"]["methods"] == ["branch-point"]
+
+
+def test_downloads(visit, small, report):
+    page = visit(report)
+    svg = saved(page, page.locator(".panel:visible .save").first)
+    assert svg.startswith("<svg")
+    assert ">branch-point</text>" in svg
+    for name, text in (("LaTeX", ranking_latex), ("CSV", ranking_csv), ("BibTeX", bibtex)):
+        assert saved(page, page.get_by_role("link", name=name).first) == text(small)
+
+
+def test_your_own_method_is_highlighted_and_its_text_stays_text(visit, register, tmp_path):
     def build(series):
         return hscore.Rational(series.b, parameters={HOSTILE: 1}, notes=[HOSTILE])
 
-    register(hscore.Method(HOSTILE, build, citation=HOSTILE, terms=7))
+    register(hscore.Method(HOSTILE, build, summary=HOSTILE, citation=HOSTILE, terms=7))
     register(
         hscore.CoefficientSource(
             HOSTILE, lambda d: {8: (0.004, 1e-4)}, dimensions=[3], citation=HOSTILE
         )
     )
-    data = hscore.Simulation(HOSTILE, 3, [0.1], [1.52])
+    data = hscore.Simulation(HOSTILE, 3, [0.1], [1.52], note=HOSTILE)
     results = hscore.compare([HOSTILE, "pade"], 3, source=HOSTILE, simulations=data, samples=10)
     hscore.save(results, tmp_path / "hostile.nc")
     hscore.report(hscore.load(tmp_path / "hostile.nc"), tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
-    assert HOSTILE in page.locator(".overview").inner_text()
+    assert f"{HOSTILE} has rank 2 of 2 at d = 3" in page.locator("section.yours").inner_text()
+    assert HOSTILE in page.locator(".overview .own").first.inner_text()
+    assert page.locator("#picker .own input:checked").input_value() == HOSTILE
+    assert page.locator("#d3 .notice").inner_text() == HOSTILE
     assert HOSTILE in page.locator(".legendtext").all_text_contents()
     assert page.locator("main img, main script").count() == 0
 
 
-def test_the_reproduction_page(visit, cli, tmp_path):
-    assert "bonneville" in cli("reproduce", "bonneville", "-o", ".").stdout
+def test_an_archive_of_the_first_release(visit, tmp_path):
+    results = hscore.load(Path(__file__).parents[1] / "data/format-1.nc")
+    hscore.report(results, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    assert set(drawn(page)["deviation"]["methods"]) == set(results["method"].values)
+    assert "holds no equations" in page.locator(".panel:visible").inner_text()
+
+
+def test_the_reproduction_page_counts_inputs_apart(visit, cli, tmp_path):
+    cli("reproduce", "bonneville", "-o", ".")
     page = visit(tmp_path / "reproduction.html")
     assert page.locator(".js-plotly-plot").count() == 2
-    assert "0.523031" in page.locator("details[open]").inner_text()
+    assert "0.523031" in " ".join(page.locator("details[open]").all_inner_texts())
+    categories = [row["category"] for row in hscore.reproduce("bonneville")]
+    for category in ("reproduced", "input"):
+        count = page.locator(f".counts .{category}").inner_text()
+        assert count == str(categories.count(category))
 
 
-def test_figures_for_a_notebook_keep_each_methods_colour(small):
-    figures = [
-        *hscore.figures(small, 3).values(),
-        *hscore.figures(small, 6).values(),
-        *hscore.figures(small).values(),
-    ]
-    assert len(figures) == 11
-    assert len({t.marker.color for figure in figures for t in figure.data if t.name == "pade"}) == 1
-
-
-def test_a_diverging_curve_does_not_ruin_the_axes():
-    results = hscore.compare(["close-packing-pole", "pade", "levin"], 3, samples=0)
-    assert results["Z"].max() > 100
-    assert hscore.figures(results, 3)["Z"].layout.yaxis.range[1] < 20
-
-
-def test_fits_are_ranked_apart_and_no_method_on_what_it_was_given(small):
-    standings = {one.method: one for one in rank(small, 3).standings}
-    assert (standings["pieprzyk"].rank, standings["consensus"].rank) == (1, 1)
-    results = hscore.compare(["pade:num=6,den=6", "pade", "consensus"], 7, samples=0)
-    ranks = {one.method: (one.rank, one.uses) for one in rank(results, 7).standings}
-    assert ranks == {"consensus": (1, 10), "pade": (2, 7), "pade:num=6,den=6": (None, 13)}
-
-
-@pytest.mark.parametrize("spec", ["tonks", "virial"])
+@pytest.mark.parametrize("spec", ["virial", "speedy-glass"])
 def test_a_report_with_little_in_it(cli, tmp_path, spec):
-    cli("--disable", "diagnostics", "compare", "-m", spec, "-d", "3", status=int(spec == "tonks"))
+    cli("--disable", "diagnostics", "compare", "-m", spec, "-d", "3", "--samples", "0")
     assert "No sound method" in (tmp_path / "results/report.html").read_text(encoding="utf-8")

@@ -72,7 +72,8 @@ def test_the_csv_holds_the_archives_numbers(small):
 
 def test_latex_gives_percentages_and_the_simulations_note():
     data = hscore.Simulation("runs", 12, [1e-4], [1.25], [1e-6], note="Not refereed & mine.")
-    results = hscore.compare("virial:terms=2", 12, simulations=data, samples=0)
+    series = hscore.VirialSeries(12, [1, 2**11, 1e5])
+    results = hscore.compare("virial:terms=2", series=series, simulations=data, samples=0)
     deviation = 100 * abs((1 + 2**11 * 1e-4) / 1.25 - 1)
     latex = ranking_latex(results)
     assert rf"\mbox{{virial:terms=2}} & 1 & 2 & {deviation:.2g} & {deviation:.2g} &" in latex
@@ -84,7 +85,8 @@ def awkward(register):
     citation = f'A. Dąbek & B. Two, "{AWKWARD}", J. 1, 2 (2000), {AWKWARD}'
     register(hscore.Method(AWKWARD, lambda s: hscore.Rational(s.b), citation=citation, terms=7))
     data = hscore.Simulation(AWKWARD, 3, [0.1], [1.52], citation=AWKWARD, note=AWKWARD)
-    return hscore.compare([AWKWARD, "pade", "percus-yevick"], [1, 2, 3], simulations=data, samples=0)
+    methods = [AWKWARD, "pade", "percus-yevick"]
+    return hscore.compare(methods, [1, 2, 3], simulations=data, samples=0)
 
 
 def test_a_name_stays_text_in_a_spreadsheet(awkward):
