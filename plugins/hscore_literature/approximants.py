@@ -3,12 +3,8 @@
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, derivative, divide, multiply, pad, polyval
-
-# A linear system that is conditioned worse than this is singular but for rounding.
-_SINGULAR = 1e13
-# A sum of terms of order 1 that is this small is zero but for rounding.
-_ROUNDING = 1e-10
+from hscore.numerics import derivative, divide, multiply, pad, polyval
+from hscore_literature.quadratic import algebraic
 
 
 def luban_michels(series: hscore.VirialSeries, fit: str | None) -> hscore.Rational:
@@ -50,45 +46,6 @@ def exponential(series: hscore.VirialSeries, terms: int) -> hscore.Formula:
     parameters = {f"c{j}": c[..., j] for j in range(1, terms)}
     return hscore.Formula(
         lambda eta: np.exp(polyval(c, eta)), singularities=[], parameters=parameters
-    )
-
-
-def _quadratic(w: Array, terms: int) -> tuple[Array, Array, Array]:
-    """P, Q and R, with Q(0) = 1, for which P + Q w + R w² vanishes to `terms` orders.
-
-    Each further term raises the degree of P, then Q, then R. If the equations are singular, as
-    they are for a rational Z, the next lower order is taken.
-    """
-    p, q, r = terms // 3, (terms - 1) // 3, (terms - 2) // 3
-    square = multiply(w, w, terms)
-    products = [(j, w) for j in range(1, q + 1)] + [(j, square) for j in range(r + 1)]
-    columns = np.stack([multiply([0] * j + [1], f, terms) for j, f in products], axis=-1)
-    equations = columns[..., p + 1 :, :]  # the orders that P cannot cancel
-    if w.ndim == 1 and terms > 3 and np.linalg.cond(equations) > _SINGULAR:
-        return _quadratic(w, terms - 1)
-    solution = np.linalg.solve(equations, -w[..., p + 1 : terms, None])
-    cancelled = w[..., : p + 1] + (columns @ solution)[..., : p + 1, 0]
-    return -cancelled, pad([1, *solution[..., :q, 0].T], q + 1), solution[..., q:, 0]
-
-
-def algebraic(series: hscore.VirialSeries, terms: int) -> hscore.Implicit:
-    """The quadratic Hermite-Padé approximant: P + Q w + R w² = 0, with w = Z - 1."""
-    # With η in this unit no coefficient exceeds 1 by much, so the equations are well scaled.
-    orders = np.arange(terms)
-    unit = 1 / np.max(np.abs(series.b[..., terms // 2 :]) ** (1 / orders[terms // 2 :]))
-    w = (series.b - pad([1], terms)) * unit**orders
-    scaled = _quadratic(w, terms)
-    p, q, r = (c / unit ** orders[: c.shape[-1]] for c in scaled)
-    parts = [multiply(c, f, terms) for c, f in zip(scaled, ([1], w, multiply(w, w)), strict=True)]
-    missed = np.atleast_2d(abs(np.sum(parts, axis=0)) > _ROUNDING).any(axis=0)
-    return hscore.Implicit(
-        lambda eta, z: polyval(p, eta) + polyval(q, eta) * (z - 1) + polyval(r, eta) * (z - 1) ** 2,
-        parameters={
-            f"{name}{j}": value
-            for name, c in zip("PQR", (p, q, r), strict=True)
-            for j, value in enumerate(c.T)
-        },
-        matches=int(missed.argmax()) if missed.any() else terms,
     )
 
 

@@ -93,7 +93,8 @@ def closed_forms():
                 continue
             if isinstance(eos.form, hscore.Rational | hscore.Formula | hscore.FreeEnergy):
                 found.append(eos)
-    return [*found, hscore.build("virial:terms=200", d=1), hscore.build("virial:terms=1", d=3)]
+    others = [("virial:terms=200", 1), ("virial:terms=1", 3), ("algebraic", 3)]
+    return found + [hscore.build(spec, d=d) for spec, d in others]
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -161,10 +162,10 @@ def test_a_special_function_needs_python(built, function, name, tmp_path):
             hscore.export(eos, language)
 
 
-@pytest.mark.parametrize("spec", ["alexanian", "algebraic"])
-def test_a_numerical_solution_is_refused(spec):
-    with pytest.raises(hscore.UnsupportedError, match="no closed form"):
-        hscore.export(hscore.build(spec, d=3), "c")
+def test_a_numerical_solution_is_refused(built):
+    for eos in (hscore.build("alexanian", d=3), built(hscore.Implicit(lambda e, z: z - 1 - e))):
+        with pytest.raises(hscore.UnsupportedError, match="no closed form"):
+            hscore.export(eos, "c")
 
 
 @pytest.mark.parametrize("language", ["python", "latex"])

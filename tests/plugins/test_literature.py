@@ -112,6 +112,14 @@ def test_algebraic(d, terms):
     assert eos.matches == terms
 
 
+@pytest.mark.parametrize(("d", "terms"), [(2, 5), (3, 9), (3, 11), (5, 8)])
+def test_algebraic_ends_where_the_followed_branch_does(d, terms):
+    eos = hscore.build("algebraic", d=d, terms=terms)
+    followed = hscore.Implicit(eos.form.function).end(hscore.landmark(d, "close_packing"))
+    # Two zeros that nearly coincide are known only to the square root of the rounding error.
+    assert eos.domain_end == pytest.approx(followed.item(), rel=2e-8)
+
+
 @pytest.mark.parametrize("spec", ["luban-michels", "algebraic", "algebraic:terms=12"])
 def test_exact_for_rods(spec):
     eos = hscore.build(spec, d=1)
@@ -121,9 +129,9 @@ def test_exact_for_rods(spec):
 
 def test_algebraic_finds_a_square_root_branch_point():
     exact = hscore.Formula(lambda e: 3 + 2 * e - 2 * np.sqrt(1 - 2 * e))
-    series = hscore.VirialSeries(3, exact.taylor(7, 1.0))
+    series = hscore.VirialSeries(3, exact.taylor(8, 1.0))
     eos = hscore.build("algebraic", series=series)
-    assert eos.domain_end == pytest.approx(0.5, rel=1e-8)
+    assert (eos.domain_end, eos.radius_of_convergence) == pytest.approx((0.5, 0.5), rel=1e-8)
     assert eos.compressibility_factor(0.4) == pytest.approx(exact.function(0.4), rel=1e-11)
 
 
