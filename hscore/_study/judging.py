@@ -35,8 +35,10 @@ def known_series(d: int, source: str = data.BEST) -> VirialSeries | UnsupportedE
 
 
 def new_table(entrants: Entrants, ds: list[int], points: int, orders: int) -> Assembly:
-    axes = {"method": list(entrants), "d": ds, "point": range(points), "n": range(1, orders + 1)}
-    table = Assembly(axes, ["sim_point", "wide_point"])
+    table = Assembly(
+        {"method": list(entrants), "d": ds, "point": range(points), "n": range(1, orders + 1)},
+        free=["sim_point", "wide_point"],
+    )
     for label, entrant in entrants.items():
         if isinstance(entrant, Entrant):
             table.add(provenance.of_method(entrant.spec), method=label)

@@ -96,12 +96,12 @@ def _unjoined(results: xr.Dataset) -> xr.Dataset:
 
 
 def _migrated(results: xr.Dataset) -> xr.Dataset:
-    """With what the earliest archives lack. They hold fluids alone, on the fluid's own grid."""
-    top = results["eta"].max("point").variable
-    phase = results.variables.get("phase", xr.Variable("method", [""] * results.sizes["method"]))
+    """With what the earliest archives lack. They rank all as fluids, on the fluid's own grid."""
+    top = results["eta"].max("point")
+    phase = results.get("phase", xr.full_like(results["method"], "", dtype=object))
     return results.assign(
-        fluid_end=results.variables.get("fluid_end", top).fillna(top),
-        phase=phase.astype(object).where(phase != "", "fluid"),
+        fluid_end=results.get("fluid_end", top).fillna(top),
+        phase=phase.where(phase != "", "fluid"),
     )
 
 
