@@ -8,6 +8,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -81,17 +82,18 @@ class Structure:
         self._in_core = self.transform.r < contacts[..., None]
         self._weights = np.sqrt(np.outer(fractions, fractions))[..., None]
         self._alpha = alpha
-        self._density, self._gamma = 0.0, np.zeros(self._in_core.shape)
+        self._density = 0.0
+        self._gamma: Array = np.zeros(self._in_core.shape)
 
     def _direct(self, gamma: Array) -> Array:
         outside = np.where(self._in_core, 0, gamma)
         tail = np.expm1(self._alpha * outside) / self._alpha - outside if self._alpha else 0
-        return np.where(self._in_core, -1 - gamma, tail)
+        return np.asarray(np.where(self._in_core, -1 - gamma, tail))
 
     def _matrices(self, gamma: Array, density: float) -> Array:
         """sqrt(ρ_i ρ_j) ĉ_ij, with k along the first axis."""
         scaled = density * self._weights * self.transform.forward(self._direct(gamma))
-        return np.moveaxis(scaled, -1, 0)
+        return np.asarray(np.moveaxis(scaled, -1, 0))
 
     def _residual(self, gamma: Array, density: float) -> Array:
         c = self._matrices(gamma, density)
@@ -102,10 +104,11 @@ class Structure:
     def _step_to(self, density: float) -> bool:
         from scipy import optimize
 
+        residual: Any = functools.partial(self._residual, density=density)
         try:
             with np.errstate(all="ignore"):
                 gamma = optimize.newton_krylov(
-                    lambda gamma: self._residual(gamma, density),
+                    residual,
                     self._gamma,
                     f_tol=1e-8 * (1 + abs(self._gamma).max()),
                     maxiter=20,

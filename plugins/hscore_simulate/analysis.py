@@ -1,6 +1,7 @@
 """From the sums of a run to Z, its errors, and the reasons to doubt it."""
 
 import contextlib
+import functools
 import math
 from typing import Any
 
@@ -84,10 +85,15 @@ def finite_size(system: System) -> dict[str, float]:
     }
 
 
+@functools.cache
+def _fit(d: int) -> hscore.EquationOfState:
+    return hscore.build("reference", d)
+
+
 def _ensemble_shift_of_fit(system: System) -> float | None:
     """(ρ/2N) p″/p′ from the method `reference`, where that is installed and valid."""
     with contextlib.suppress(hscore.HscoreError):
-        eos = hscore.build("reference", system.d)
+        eos = _fit(system.d)
         if system.eta <= eos.valid[1]:
             slope, curvature = (eos.derivative("pressure", system.eta, order=n) for n in (1, 2))
             return float(system.eta * curvature / slope / (2 * system.particles))

@@ -35,7 +35,7 @@ class Events(NamedTuple):
 
 def allocate(lists: Lists) -> Events:
     particles = len(lists.radius)
-    winner = np.concatenate([np.zeros(particles), np.arange(particles)]).astype(np.uint64)
+    winner = np.concatenate([np.zeros(particles), np.arange(particles)]).astype(np.int64)
     time = np.zeros(2 * particles)
     return Events(
         v=aligned(*lists.x.shape),
@@ -59,7 +59,7 @@ def _predict(lists: Lists, events: Events, i: int, now: float, skipped: int) -> 
     rr, ru, uu = pairs.products(lanes, x, v, i, start, images, no_image)
     leaves = (np.sqrt(ru * ru - uu * (rr - (lists.skin / 2) ** 2)) - ru) / uu
 
-    found, end = 0, i * lists.room + lists.count[i]
+    found, end = 0, i * lists.room + lists.length[i]
     for first in range(i * lists.room + skipped, end, pairs.COURSE_BATCH):
         bits = pairs.may_meet(
             lanes, events.rough, i, lists.neighbour, images, lists.contact, first, now, leaves
@@ -86,12 +86,12 @@ def _predict(lists: Lists, events: Events, i: int, now: float, skipped: int) -> 
 
 @kernel
 def _reschedule(lists: Lists, events: Events, i: int, now: float) -> None:
-    node, winner, one = np.uint64(len(lists.radius) + i), np.uint64(i), np.uint64(1)
+    node, winner, one = np.uint64(len(lists.radius) + i), i, np.uint64(1)
     events.time[node] = _predict(lists, events, i, now, 0)
     order = events.order[node]
     while node > one:
         rival, rival_order = events.winner[node ^ one], events.order[node ^ one]
-        winner ^= (winner ^ rival) & np.uint64((rival_order - order) >> 63)
+        winner ^= (winner ^ rival) & ((rival_order - order) >> 63)  # a choice without a branch
         order = min(rival_order, order)
         node >>= one
         events.order[node], events.winner[node] = order, winner
@@ -154,7 +154,7 @@ def advance(
         _begin_epoch(lists, events, velocities)
         now = 0.0
         while done < goal:
-            i, block = np.int64(events.winner[1]), done // block_size
+            i, block = events.winner[1], done // block_size
             blocks[block, DURATION] += events.time[1] - now
             now, j = events.time[1], events.partner[i]
             if j == _LEAVES_SKIN:

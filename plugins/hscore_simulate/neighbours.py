@@ -4,7 +4,8 @@ The lists hold every pair whose surfaces are closer than the skin, with its near
 stay complete until some sphere has moved half the skin.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -13,11 +14,17 @@ from hscore.numerics import Array
 from hscore_simulate import pairs
 from hscore_simulate.tuning import binning
 
-# The kernels allocate nothing, so they need no reference counts.
-kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
+# The kernels allocate nothing, so they need no reference counts (_nrt).
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 # Covers the rounding of single-precision positions, in units of the cell.
 _ROUNDING = 2e-6
 _BITS_AT_ONCE = 2
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile with Numba, once for each dimension, and keep the result on disk."""
+    return cast(_Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
 class Lists(NamedTuple):
@@ -36,7 +43,7 @@ class Lists(NamedTuple):
     sphere: Array  # which of the caller's spheres each sorted one is
     x: Array
     radius: Array
-    count: Array
+    length: Array  # of each sphere's list
     earlier: Array  # how many of a sphere's neighbours come before it; those are listed first
     neighbour: Array
     image: Array
@@ -66,7 +73,7 @@ def allocate(d: int, particles: int, reach: float, skin: float, room: int) -> Li
         sphere=np.zeros(particles, dtype=np.int64),
         x=aligned(2 * particles, width),
         radius=np.zeros(particles),
-        count=np.zeros(particles, dtype=np.uint32),
+        length=np.zeros(particles, dtype=np.uint32),
         earlier=np.zeros(particles, dtype=np.uint32),
         neighbour=np.zeros(slots, dtype=np.uint32),
         image=np.zeros((slots, width), dtype=np.int8),
@@ -80,7 +87,7 @@ def allocate(d: int, particles: int, reach: float, skin: float, room: int) -> Li
 
 def aligned(rows: int, width: int, kind: type = float) -> Array:
     """Zeros that start on a cache line."""
-    buffer = np.zeros(rows * width + 16, dtype=kind)
+    buffer: Array = np.zeros(rows * width + 16, dtype=kind)
     start = -buffer.ctypes.data % 64 // buffer.itemsize
     return buffer[start : start + rows * width].reshape(rows, width)
 
@@ -166,7 +173,7 @@ def _sieve(lists: Lists, own: int, gathered: int, reach: float) -> int:
 def build(lists: Lists, positions: Array, radii: Array) -> bool:
     """Fill the lists; False if some sphere has more neighbours than there is room for."""
     _sort_into_bins(lists, positions, radii)
-    count, room, radius = lists.count, np.uint64(lists.room), lists.radius
+    count, room, radius = lists.length, np.uint64(lists.room), lists.radius
     count[:] = 0
     for index in range(len(lists.adjacent)):
         first = lists.bin_start[index]
@@ -193,7 +200,7 @@ def build(lists: Lists, positions: Array, radii: Array) -> bool:
 def separations(lists: Lists) -> Array:
     """The vector between each listed pair, in units of its contact distance."""
     place = np.arange(lists.room)
-    i, column = np.nonzero((place >= lists.earlier[:, None]) & (place < lists.count[:, None]))
+    i, column = np.nonzero((place >= lists.earlier[:, None]) & (place < lists.length[:, None]))
     slot = i * lists.room + column
     j = lists.neighbour[slot]
     r = (lists.x[i] - lists.x[j] - lists.image[slot])[:, : len(lists.axes)]

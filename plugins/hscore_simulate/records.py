@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 import hscore
-from hscore.numerics import Array
 from hscore_simulate.system import Run
 
 Row = dict[str, Any]
@@ -137,11 +136,11 @@ class Records:
         np.savez(content, **arrays)
         _replace(self._checkpoint(run), content.getvalue())
 
-    def load_checkpoint(self, run: Run) -> dict[str, Array] | None:
+    def load_checkpoint(self, run: Run) -> dict[str, Any] | None:
         """None if there is none, or if it is damaged: starting again gives the same numbers."""
         try:
             with self._checkpoint(run).open("rb") as stream:
-                return dict(np.load(stream))
+                return {k: v if v.ndim else v.item() for k, v in np.load(stream).items()}
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             return None
 

@@ -32,7 +32,7 @@ class _Job:
         self._blocks: Array = np.zeros((0, 3))
         if records and not self.row and (saved := records.load_checkpoint(run)):
             self._blocks = saved.pop("blocks")
-            self.state = segment.State(**{k: v if v.ndim else v.item() for k, v in saved.items()})
+            self.state = segment.State(**saved)
 
     @property
     def total(self) -> int:

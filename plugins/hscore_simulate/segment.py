@@ -80,7 +80,7 @@ def _squared_speeds(system: System) -> float:
 def _first_state(run: Run, plan: tuning.Plan, cell: _Cell) -> State:
     rng = run.random_numbers()
     positions = _disordered(cell, rng)
-    velocities = rng.standard_normal(positions.shape)
+    velocities = rng.standard_normal((run.system.particles, run.system.d))
     velocities -= velocities.mean(axis=0)
     velocities *= math.sqrt(_squared_speeds(run.system) / math.fsum(velocities.ravel() ** 2))
     return State(positions, positions, velocities, -plan.equilibration)

@@ -18,7 +18,7 @@ def push_apart(lists: Lists, positions: Array) -> float:
     overlap_before = 0.0
     for sweep in range(_SWEEPS):
         for i in range(particles):
-            for slot in range(i * lists.room + lists.earlier[i], i * lists.room + lists.count[i]):
+            for slot in range(i * lists.room + lists.earlier[i], i * lists.room + lists.length[i]):
                 j, squared = lists.neighbour[slot], 0.0
                 for axis in range(d):
                     squared += (x[i, axis] - x[j, axis] - lists.image[slot, axis]) ** 2
