@@ -1,0 +1,86 @@
+"""The simulator against what others measured, and its error bars against its scatter.
+
+Prints the figures of docs/simulation.md in about six core-minutes.
+"""
+
+import collections
+import csv
+import math
+import warnings
+
+import numpy as np
+
+import hscore
+import hscore_catalog
+from hscore.numerics import sphere_volume
+from hscore_simulate import simulate
+
+# Li et al., J. Chem. Phys. 157, 234111 (2022): N, η, and Pσ²/kT in a square box. Their errors
+# are thirty times smaller than ours.
+LI = [(72, 0.65, 6.901074), (72, 0.67, 7.85637), (870, 0.67, 7.986779)]
+SEEDS = 100
+
+
+def show(label, ours, error, theirs):
+    print(
+        f"{label}: {ours:.5f} ± {error:.5f} against {theirs:.5f}, {(ours - theirs) / error:+.1f}σ"
+    )
+
+
+def published():
+    for d, name, densities in ((3, "bannerman", (0.3, 0.6, 0.9)), (2, "kolafa", (0.4, 0.6, 0.8))):
+        (data,) = (one for one in hscore.simulations(d) if one.name.startswith(name))
+        for density in densities:
+            i = np.argmin(abs(data.eta - density * sphere_volume(d)))
+            (row,) = simulate(d, data.eta[i], particles=2048, precision=2e-4, seed=1)
+            show(f"{name}, density {density}", row["Z"], row["Z_std"], data.Z[i])
+    for particles, eta, pressure in LI:
+        (row,) = simulate(2, eta, particles=particles, collisions=3e7, seed=1)
+        z = pressure * sphere_volume(2) / eta
+        show(f"Li, N = {particles}, η = {eta} {row['flags']}", row["Z_N"], row["Z_N_std"], z)
+
+
+def dilute():
+    """At b_2 η = 0.3 the first omitted term of the series is below 1e-5."""
+    for d in range(2, 10):
+        eta = 0.3 / 2 ** (d - 1)
+        (row,) = simulate(d, eta, particles=512, collisions=1e6, equilibration=100, seed=1)
+        series = hscore.build("virial:terms=9", d).compressibility_factor(eta)
+        show(f"virial series, d = {d}", row["Z"], row["Z_std"], series)
+
+
+def scatter():
+    for d, eta, limit in (
+        (2, 0.6, {"collisions": 2e5}),
+        (3, 0.47, {"precision": 2e-3}),
+        (6, 0.1, {"collisions": 1e5}),
+    ):
+        rows = [simulate(d, eta, particles=256, seed=seed, **limit)[0] for seed in range(SEEDS)]
+        z, errors = np.array([[row["Z_N"], row["Z_N_std"]] for row in rows]).T
+        print(
+            f"d = {d}, η = {eta}, {limit}: scatter/error = "
+            f"{z.std(ddof=1) / math.sqrt(np.mean(errors**2)):.2f} ± {(2 * SEEDS) ** -0.5:.2f}, "
+            f"{sum(bool(row['flags']) for row in rows)} of {SEEDS} flagged"
+        )
+
+
+def sizes():
+    """The catalog's runs at the top of the fluid."""
+    lines = (hscore_catalog.FOLDER / "runs/fluid.csv").read_text(encoding="utf-8").splitlines()
+    at_top = collections.defaultdict(list)
+    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
+        if float(row["eta"]) == hscore.fluid_range(int(row["d"])):
+            at_top[row["d"]].append([float(row[k]) for k in ("N", "Z_N", "Z_N_std", "Z", "Z_std")])
+    for d, rows in at_top.items():
+        particles, *columns = np.array(rows).T
+        before, after = (
+            np.sum(((z - np.average(z, weights=error**-2)) / error) ** 2)
+            for z, error in (columns[:2], columns[2:])
+        )
+        print(f"d = {d}, N = {particles}: χ² {before:.1f} before the shifts, {after:.1f} after")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", hscore.HscoreWarning)  # flags are printed
+    for part in (published, dilute, scatter, sizes):
+        part()
