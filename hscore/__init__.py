@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from hscore._export.languages import export
     from hscore._files.coefficients import read_coefficients
     from hscore._files.simulation import read_simulation
+    from hscore._phases.coexistence import coexistence
+    from hscore._phases.mixture import mixture
     from hscore._report.figures import figures
     from hscore._report.page import report
     from hscore._study.archive import load, save
@@ -57,11 +59,13 @@ if TYPE_CHECKING:
 # Loaded on first use, so that a quick evaluation pays for neither xarray nor Plotly.
 _LAZY = {
     "check": "_study.check",
+    "coexistence": "_phases.coexistence",
     "compare": "_study.compare",
     "diff": "_study.diff",
     "export": "_export.languages",
     "figures": "_report.figures",
     "load": "_study.archive",
+    "mixture": "_phases.mixture",
     "read_coefficients": "_files.coefficients",
     "read_simulation": "_files.simulation",
     "report": "_report.page",
@@ -103,6 +107,7 @@ __all__ = [
     "__version__",
     "build",
     "check",
+    "coexistence",
     "compare",
     "diff",
     "export",
@@ -112,6 +117,7 @@ __all__ = [
     "installed",
     "landmark",
     "load",
+    "mixture",
     "numerics",
     "read_coefficients",
     "read_simulation",
