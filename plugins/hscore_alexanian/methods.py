@@ -1,5 +1,6 @@
 """With x = B_2 ρ and z = B_2 P/kT: d ln z/d ln x = 1 + z f(z), and f = Σ C_(j+2) z^j."""
 
+import decimal
 from fractions import Fraction
 
 import attrs
@@ -11,11 +12,17 @@ from hscore_alexanian.solution import Solution
 
 
 def _coefficients(series: hscore.VirialSeries) -> Array:
-    """C_2, C_3, ... in powers of B_2, by series reversion."""
-    reduced = series.reduced
-    if reduced.ndim == 1:  # near the pole, Z would show the reversion's rounding errors
-        reduced = np.array([Fraction(value) for value in reduced])
-    count = len(series) - 1
+    """C_2, C_3, ... in powers of B_2."""
+    if series.b.ndim > 1:
+        return _reversion(series.reduced)
+    # Near the pole, Z would show the rounding errors of a reversion in doubles.
+    with decimal.localcontext(decimal.Context(prec=100)):
+        terms = _reversion(np.array([decimal.Decimal(value) for value in series.reduced]))
+    return np.array([Fraction(term) for term in terms])
+
+
+def _reversion(reduced: Array) -> Array:
+    count = reduced.shape[-1] - 1
     # f(z(x)) = (x Z'/Z)/(x Z); peel off one power of z = x Z at a time.
     rest = divide(derivative(reduced), multiply(reduced, reduced), count)
     terms = []

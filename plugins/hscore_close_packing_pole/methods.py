@@ -82,8 +82,14 @@ def baram_luban(series: hscore.VirialSeries) -> hscore.Formula:
             logarithm = np.where(y < 0.25, y**4 * polyval(1 / np.arange(5, 31), y), logarithm)
         return polyval(scaled[..., :4], y) + c * y**4 / (1 - y) - d * logarithm
 
+    def as_printed(eta: Any) -> Any:
+        y = eta / eta0
+        cubic = scaled[..., :4] - np.asarray(c)[..., None] + np.asarray(d)[..., None] * first
+        return c / (1 - y) + d * np.log(1 - y) / y + polyval(cubic, y)
+
     return _KnownSeries(
         z,
+        typeset=as_printed,
         head=scaled,
         singularities=[hscore.Singularity(eta0, residue=c, exponent=-1)],
         parameters={"C": c, "D": d, "eta0": eta0},
