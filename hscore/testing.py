@@ -1,12 +1,15 @@
 """The conformance checks that every bundled method passes, for plugin authors' own tests."""
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import hscore
 from hscore._eos.thermodynamics import NEED_FREE_ENERGY, PROPERTIES
+from hscore._numerics.types import Array
 
 __all__ = ["check_diagnostic", "check_method", "check_source"]
 
@@ -17,6 +20,9 @@ def _require(condition: Any, subject: object, claim: str) -> None:
 
 
 def _check_coefficients(eos: hscore.EquationOfState, known: hscore.VirialSeries, name: str) -> None:
+    if eos.form.anchor:
+        _require(not eos.matches, name, "is anchored, so it can match no coefficient")
+        return
     count = min(eos.matches, len(known))
     if count:
         # A solve loses digits on the scale of the largest B_n/B_2^(n-1), which is 1.
@@ -25,7 +31,10 @@ def _check_coefficients(eos: hscore.EquationOfState, known: hscore.VirialSeries,
         _require(
             ~wrong, name, f"says it matches {count} coefficients, but misses b_{wrong.argmax() + 1}"
         )
-    eta = min(eos.radius_of_convergence, eos.domain_end, 2.0**-eos.d) / 4
+    eta = (
+        np.nanmin([eos.radius_of_convergence, eos.domain_end, *eos.form.all_kinks(), 2.0**-eos.d])
+        / 4
+    )
     summed = np.polynomial.polynomial.polyval(
         eta * 2.0 ** (eos.d - 1), eos.virial_coefficients(40, "reduced")
     )
@@ -33,61 +42,69 @@ def _check_coefficients(eos: hscore.EquationOfState, known: hscore.VirialSeries,
     _require(np.isclose(summed, eos.compressibility_factor(eta), rtol=1e-9), name, claim)
 
 
-def _check_thermodynamics(eos: hscore.EquationOfState, name: str) -> None:
+def _trial_points(eos: hscore.EquationOfState) -> Array:
+    """Six values of η in the stable range, in a shape that is not a row."""
+    anchor = eos.form.anchor
+    if anchor:
+        _require(eos.stable_start < anchor.eta < eos.stable_end, eos.spec, "its anchor is unstable")
+        low, high = max(eos.stable_start, eos.valid[0]), min(eos.stable_end, eos.valid[1])
+        return low + (high - low) * np.array([[0.1, 0.2, 0.3], [0.45, 0.6, 0.8]])
     top = 0.8 * min(eos.stable_end, hscore.fluid_range(eos.d))
-    eta = top * np.array([[0, 1e-9, 0.1], [0.4, 0.7, 1]])
-    pressure = 0.99 * eos.pressure(eta)
-    is_fluid = abs(eos.compressibility_factor(0.0) - 1) < 1e-9
+    return top * np.array([[0, 1e-9, 0.1], [0.4, 0.6, 0.99]])
+
+
+def _check_values(eos: hscore.EquationOfState, eta: Array, name: str) -> None:
+    has_free_energy = eos._thermodynamics.has_free_energy
     for method in PROPERTIES:
-        if is_fluid or method not in (*NEED_FREE_ENERGY, "contact_value"):
+        if has_free_energy or method not in (*NEED_FREE_ENERGY, "contact_value"):
             values = getattr(eos, method)(eta)
-            _require(
-                values.shape == eta.shape and np.isfinite(values), name, f"{method} is not finite"
-            )
-    _require(
-        np.isclose(eos.pressure(eos.packing_fraction(pressure)), pressure, rtol=1e-9, atol=0),
-        name,
-        "the inverse fails",
-    )
-    # Central differences at this step are good to about 1e-9.
-    x, sides = 0.6 * top, 0.6 * top * np.array([1 - 1e-5, 1 + 1e-5])
-    slope = np.diff(sides * eos.compressibility_factor(sides)) / np.diff(sides)
-    _require(
-        abs(slope - 1 / eos.isothermal_compressibility(x)) < 1e-6 * (abs(slope) + 1),
-        name,
-        "its slope is not that of its Z",
-    )
-    if is_fluid:
-        slope = np.diff(eos.excess_free_energy(sides)) / np.diff(sides)
-        _require(
-            np.isclose(1 + x * slope, eos.compressibility_factor(x), rtol=1e-6),
-            name,
-            "its free energy is not that of its Z",
-        )
-    if not np.isnan(eos.series.std).any():
-        _require(
-            eos.uncertainty("compressibility_factor", x, samples=50) >= 0,
-            name,
-            "most of its samples fail",
-        )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", hscore.DomainWarning)
-        outside = eos.compressibility_factor([-0.1, eos.domain_end, 1.2])
+            # The activity coefficient may overflow where its logarithm does not.
+            may_overflow = method == "activity_coefficient"
+            is_finite = values.shape == eta.shape and np.isfinite(values) | may_overflow
+            _require(is_finite, name, f"{method} is not finite")
+    for method in ["pressure", "chemical_potential"] if has_free_energy else ["pressure"]:
+        back = eos.packing_fraction(**{method: getattr(eos, method)(eta)})
+        _require(np.isclose(back, eta, rtol=1e-8, atol=0), name, f"the inverse of {method} fails")
+    outside = eos.compressibility_factor([eos.domain_start - 0.1, eos.domain_end, 1.2])
     _require(np.isnan(outside), name, "Z has a value outside its domain")
+
+
+def _check_slopes(eos: hscore.EquationOfState, x: float, name: str) -> None:
+    def agrees(function: Callable[[Array], Array], slope: float) -> bool:
+        # Central differences at this step are good to about 1e-9.
+        sides = x * np.array([1 - 1e-6, 1 + 1e-6])
+        difference = (np.diff(function(sides)) / np.diff(sides)).item()
+        return bool(abs(difference - slope) < 1e-6 * (abs(slope) + 1 / x))
+
+    z, stiffness = eos.compressibility_factor(x), 1 / eos.isothermal_compressibility(x)
+    claim = "its slope is not that of its Z"
+    _require(agrees(eos.compressibility_factor, (stiffness - z) / x), name, claim)
+    slope, curvature = (partial(eos.derivative, "pressure", order=order) for order in (1, 2))
+    _require(agrees(slope, curvature(x)), name, "its higher derivatives are not those of its Z")
+    if eos._thermodynamics.has_free_energy:
+        claim = "its free energy is not that of its Z"
+        _require(agrees(eos.excess_free_energy, (z - 1) / x), name, claim)
 
 
 def check_method(spec: str, d: int, *, source: str = "best") -> bool:
     """Raise AssertionError if the method is at odds with itself; False if it does not support d.
 
-    It must give back the coefficients that it says it matches; its series, Z, slope, free energy
-    and inverse must agree; and its error bars must exist.
+    It must give back the coefficients that it says it matches; its series, Z, derivatives, free
+    energy and inverses must agree; and its error bars must exist.
     """
     try:
         eos = hscore.build(spec, d, source=source)
     except hscore.UnsupportedError:
         return False
-    _check_coefficients(eos, hscore.virial_series(d, source), f"{spec} at d = {d}")
-    _check_thermodynamics(eos, f"{spec} at d = {d}")
+    name, eta = f"{spec} at d = {d}", _trial_points(eos)
+    _check_coefficients(eos, hscore.virial_series(d, source), name)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hscore.HscoreWarning)
+        _check_values(eos, eta, name)
+        _check_slopes(eos, eta[1, 1], name)
+    if not np.isnan(eos.series.std).any():
+        error = eos.uncertainty("compressibility_factor", eta[1, 1], samples=50)
+        _require(error >= 0, name, "most of its samples fail")
     return True
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hscore._eos.equation import EquationOfState
+from hscore._eos.sampling import check_work
 from hscore._eos.thermodynamics import PROPERTIES
 from hscore._errors import HscoreWarning
 from hscore._numerics.conventions import sphere_volume
@@ -16,18 +17,22 @@ from hscore._plugins.data import fluid_range, landmark
 
 def _remarks(eos: EquationOfState, eta: Array, failed: Array) -> list[str]:
     freezing = landmark(eos.d, "freezing")
-    end = math.inf if eos.d == 1 else fluid_range(eos.d)
+    end = math.inf if eos.d == 1 or eos.phase != "fluid" else fluid_range(eos.d)
     flags = {
         "past freezing" if freezing else "past the usual range": eta > end,
         "outside the method's range": (eta < eos.valid[0]) | (eta > eos.valid[1]),
         "past the pressure's maximum": eta > eos.stable_end,
+        "below the pressure's minimum": eta < eos.stable_start,
     }
+    if eos.phase == "crystal":
+        flags["below melting"] = eta < (landmark(eos.d, "melting") or 0)
+    inside = eos._thermodynamics.contains(eta)
     return [
         "; ".join(
             [text for text, flagged in flags.items() if flagged[i]]
             + [f"{failed[i]:.1%} of samples fail"] * bool(failed[i] > 0)
         )
-        if 0 <= eta[i] < eos.domain_end
+        if inside[i]
         else "outside the domain"
         for i in range(len(eta))
     ]
@@ -37,6 +42,7 @@ def evaluate(
     eos: EquationOfState, variable: str, values: Array, samples: int, seed: int
 ) -> list[dict[str, Any]]:
     """A row for each of `values`, which are of "eta", "density" or "pressure"."""
+    check_work(values.size, samples)
     volume = sphere_volume(eos.d)
 
     def spread(name: str) -> Any:
