@@ -56,14 +56,20 @@ def as_points(values: Any, name: str) -> Array:
     raise InputError(f"{name} must be a real number or an array of them, not {values!r:.80}")
 
 
-def in_blocks(function: Callable[[Array], Array], points: Array, size: int = BLOCK) -> Array:
-    """`function` of each column of `size` points, in the shape of `points`."""
+def in_blocks(
+    function: Callable[[Array], Array],
+    points: Array,
+    size: int = BLOCK,
+    trailing: tuple[int, ...] = (),
+) -> Array:
+    """`function` of each column of `size` points, in the shape of `points` and then `trailing`."""
     flat = points.reshape(-1, 1)
-    result = np.empty(len(flat))
+    result = np.empty((len(flat), *trailing))
     with np.errstate(all="ignore"):
         for start in range(0, len(flat), size):
-            result[start : start + size] = function(flat[start : start + size]).reshape(-1)
-    return result.reshape(points.shape)
+            block = slice(start, start + size)
+            result[block] = function(flat[block]).reshape(-1, *trailing)
+    return result.reshape((*points.shape, *trailing))
 
 
 def like(template: Any, values: Any, label: str, axis: str | None = None) -> Any:

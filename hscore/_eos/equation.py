@@ -132,7 +132,7 @@ class EquationOfState:
             return np.full_like(values, np.nan)
         if outside:
             self._warn_outside("η", np.concatenate(outside), self._domain)
-        elif np.isnan(values).any():
+        elif np.isnan(values.max(initial=0)):
             what = f"derivative {order} of the {name}" if order else f"the {name}"
             where = f"η = {points[np.isnan(values)][0]:g}"
             warn(f"{what} of {self.spec} cannot be found reliably at {where}; the result is NaN")
@@ -192,10 +192,17 @@ class EquationOfState:
         end = float(self._rising.high.item())
         return self.domain_end if end > self.domain_end * (1 - 1e-9) else end
 
+    def _checked_count(self, asked: int) -> int:
+        count = whole_number("the number of coefficients", asked, 1, expansion.MAX_ORDER)
+        reliable = expansion.reliable_orders(self.form, self.d, count)
+        if reliable < count:
+            warn(f"rounding error spoils the series of {self.spec} from b_{reliable + 1} on")
+        return count
+
     @np.errstate(all="ignore")
     def virial_coefficients(self, count: int, convention: str = "b") -> Array:
         """b_1 to b_count, or the same as "reduced" B_n/B_2^(n-1) or "sigma" B_n/σ^(d(n-1))."""
-        count = whole_number("the number of coefficients", count, 1, expansion.MAX_ORDER)
+        count = self._checked_count(count)
         values = expansion.coefficients(self.form, self.d, count, convention)
         if np.isinf(values).any():
             raise CoefficientOverflowError(
@@ -208,7 +215,7 @@ class EquationOfState:
     @np.errstate(all="ignore")
     def log_virial_coefficients(self, count: int) -> tuple[Array, Array]:
         """sgn(b_n) and ln|b_n| for n = 1 to count, which never overflow."""
-        count = whole_number("the number of coefficients", count, 1, expansion.MAX_ORDER)
+        count = self._checked_count(count)
         return expansion.log_coefficients(self.form, self.d, count)
 
     @cached_property
@@ -272,9 +279,6 @@ class EquationOfState:
             self._bars = dict([*self._bars.items()][-1:]) | {key: bars}
         return bars
 
-    # The samples themselves, for the parts of the host that combine equations.
-    sampled = _error_bars
-
     def uncertainty(
         self,
         name: str,
@@ -322,12 +326,12 @@ class EquationOfState:
 
     def _property_errors(self, query: Query, samples: int, seed: int, at: Array) -> Array:
         sampling.check_work(at.size, samples)
-        if query.fixed == "eta":
-            central = self._values(query.name, query.order, at)
-        else:
-            central = self._inverse(query.fixed, at)
-        errors = self._error_bars(samples, seed).of_property(query, at)
-        return np.where(np.isnan(central), np.nan, errors)
+        eta = at if query.fixed == "eta" else self._inverse(query.fixed, at)
+        central = self._values(query.name, query.order, at) if query.fixed == "eta" else eta
+        errors, exists = np.full(at.shape, np.nan), ~np.isnan(central)
+        bars = self._error_bars(samples, seed)
+        errors[exists] = bars.of_property(query, at[exists], eta[exists])
+        return errors
 
     def _coefficient_errors(self, count: int, convention: str, samples: int, seed: int) -> Array:
         count = len(self.virial_coefficients(count, convention))

@@ -17,8 +17,8 @@ from hscore._numerics.types import Array
 
 # With several batches, so many values are gathered at once: each pass pays to set them up again.
 _GATHERED = 4_000_000
-# A pressure is first looked for above this fraction of the anchor's η.
-_NEAR_ANCHOR = 0.8
+# At a fixed pressure, the samples' η is first looked for within this fraction of the central one.
+_MARGIN = 0.02
 
 Window = tuple[float, float]
 
@@ -40,15 +40,13 @@ class ErrorBars:
         self._count = max(sum(batch.size for batch in batches), 1)
         self._kept: tuple[Form, Window, RisingBranch] | None = None
 
-    def _windows(self, at: Array, fixed: str) -> list[Window]:
-        """The ranges of η to try in turn: a narrow one spares most of the search for poles."""
+    def _window(self, eta: Array, margin: float = 1e-9) -> Window:
+        """A range that holds `eta`. Looking no further spares most of the search for poles."""
         centre = origin(self._batches[0].form) if self._batches else 0.0
-        if fixed != "eta":
-            return [(_NEAR_ANCHOR * centre, self._limit), (0.0, self._limit)][not centre :]
-        inside = (at > 0) & (at < self._limit)
-        low = np.min(at, where=inside, initial=0.999 * centre)
-        high = np.max(at, where=inside, initial=max(1.001 * centre, 2.0**-self._d / 64))
-        return [(float(low) * (1 - 1e-9), min(self._limit, float(high) * (1 + 1e-9)))]
+        inside = (eta > 0) & (eta < self._limit)
+        low = np.min(eta, where=inside, initial=0.999 * centre)
+        high = np.max(eta, where=inside, initial=max(1.001 * centre, 2.0**-self._d / 64))
+        return float(low) * (1 - margin), min(self._limit, float(high) * (1 + margin))
 
     def _branch(self, batch: Batch, window: Window) -> RisingBranch:
         kept = self._kept
@@ -59,7 +57,7 @@ class ErrorBars:
             kept = self._kept = batch.form, window, RisingBranch(state)
         return kept[2]
 
-    def _values_within(self, window: Window, query: Query, at: Array) -> Array:
+    def _values(self, window: Window, query: Query, at: Array) -> Array:
         parts, first = [], 0
         for batch in self._batches:
             is_shared = at.shape[-1] == 1 or len(self._batches) == 1
@@ -70,33 +68,32 @@ class ErrorBars:
             first += batch.size
         return np.concatenate(parts, axis=-1) if parts else np.nan * at
 
-    def _values(self, windows: list[Window], query: Query, at: Array) -> Array:
-        for window in windows:
-            values = self._values_within(window, query, at)
-            if not np.isnan(values).any():
-                break
-        return values
-
     @np.errstate(all="ignore")
     def values(self, name: str, at: Array, fixed: str = "eta") -> Array:
         """A property or "packing_fraction" in each sample, NaN outside that sample's domain.
 
         `at` has the shape (points, 1) or (points, samples), and the result (points, samples or 1).
         """
-        return self._values(self._windows(at, fixed), Query(name, fixed), at)
+        window = self._window(at) if fixed == "eta" else (0.0, self._limit)
+        return self._values(window, Query(name, fixed), at)
 
-    def _reduce(self, statistic: Callable[[Array], Array], query: Query, points: Array) -> Array:
-        windows = self._windows(points, query.fixed)
+    def _reduce(
+        self, statistic: Callable[[Array], Array], window: Window, query: Query, points: Array
+    ) -> Array:
         size = max(1, (_GATHERED if len(self._batches) > 1 else 8 * BLOCK) // self._count)
-        return in_blocks(lambda at: statistic(self._values(windows, query, at)), points, size)
+        return in_blocks(lambda at: statistic(self._values(window, query, at)), points, size)
 
-    def of_property(self, query: Query, points: Array) -> Array:
-        return self._reduce(spread, query, points)
+    def of_property(self, query: Query, points: Array, eta: Array) -> Array:
+        """The error at each of `points`, where the equation of state itself has this `eta`."""
+        if query.fixed == "eta":
+            return self._reduce(spread, self._window(eta), query, points)
+        errors = self._reduce(_spread_of_all, self._window(eta, _MARGIN), query, points)
+        strayed = np.isnan(errors)
+        errors[strayed] = self._reduce(spread, (0.0, self._limit), query, points[strayed])
+        return errors
 
     def failed_share(self, eta: Array) -> Array:
-        share = self._reduce(
-            lambda z: np.mean(~np.isfinite(z), axis=-1), Query("compressibility_factor"), eta
-        )
+        share = self._reduce(_failed, self._window(eta), Query("compressibility_factor"), eta)
         return share if self._batches else np.nan * share
 
     def _gather(self, measure: Callable[[Form], Any]) -> Array:
@@ -124,6 +121,14 @@ class ErrorBars:
     def of_nearest_singularity(self) -> complex:
         nearest = self._gather(expansion.nearest_singularity) * (1 + 0j)
         return complex(spread(nearest.real), spread(nearest.imag))
+
+
+def _failed(values: Array) -> Array:
+    return np.asarray(np.mean(~np.isfinite(values), axis=-1))
+
+
+def _spread_of_all(values: Array) -> Array:
+    return np.where(_failed(values), np.nan, spread(values))
 
 
 def _evaluate(branch: RisingBranch, query: Query, at: Array) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hscore._errors import UnsupportedError
 from hscore._forms.base import Form, locations
+from hscore._forms.expression import Expression
 from hscore._numerics import power_series as ps
 from hscore._numerics.conventions import log2_unit, rescale
 from hscore._numerics.types import Array
@@ -13,6 +14,8 @@ MAX_ORDER = 1000
 _BLOCKS = np.arange(64, 256).reshape(8, -1)
 # The most by which the lower and the higher orders may disagree on it.
 _DRIFT = 0.03
+# A coefficient is lost if this change of unit moves it by this share of so many neighbours.
+_OTHER_UNIT, _LOST, _NEIGHBOURS = 1.01, 1e-4, 4
 
 
 def _log2_scale(form: Form, d: int, count: int) -> int:
@@ -43,6 +46,24 @@ def log_coefficients(form: Form, d: int, count: int) -> tuple[Array, Array]:
     return np.sign(series), np.log(np.abs(series)) - scale * np.log(2) * np.arange(count)
 
 
+def reliable_orders(form: Form, d: int, count: int) -> int:
+    """How many of the first `count` coefficients survive rounding error.
+
+    The series of a formula can lose its digits, as that of 1/exp(η) does. So it is made again in
+    another unit of η, which rounds differently.
+    """
+    if not isinstance(form, Expression) or count < _NEIGHBOURS:
+        return count
+    scale = 2.0 ** _log2_scale(form, d, count)
+    series = form.taylor(count, scale)
+    again = form.taylor(count, scale * _OTHER_UNIT) / _OTHER_UNIT ** np.arange(count)
+    # A coefficient that happens to be small is judged by those before it.
+    padded = np.pad(abs(series), (_NEIGHBOURS - 1, 0))
+    size = np.lib.stride_tricks.sliding_window_view(padded, _NEIGHBOURS).max(axis=-1)
+    lost = abs(again - series) > _LOST * size + 1e-290
+    return int(np.argmax(lost)) if lost.any() else count
+
+
 def nearest_singularity(form: Form) -> Array:
     """The one closest to η = 0, in the upper half plane; NaN if there is none or it is unknown."""
     points = ps.stack([np.nan, *locations(form.singular_points() or ()).T]).astype(complex)
@@ -59,7 +80,10 @@ def radius_of_convergence(form: Form, d: int) -> Array:
         return np.asarray(
             np.nan_to_num(np.abs(nearest_singularity(form)), nan=np.inf, posinf=np.inf)
         )
-    logs = log_coefficients(form, d, _BLOCKS.max() + 1)[1]
+    count = int(_BLOCKS.max()) + 1
+    logs = log_coefficients(form, d, count)[1]
+    if logs.ndim == 1 and reliable_orders(form, d, count) < count:
+        return np.array(np.nan)
     # The largest coefficient of each block, once the trend is taken out, steps over oscillations.
     rise = logs[..., _BLOCKS[-1]].max(axis=-1) - logs[..., _BLOCKS[0]].max(axis=-1)
     trend = np.nan_to_num(rise / (_BLOCKS[-1, 0] - _BLOCKS[0, 0]), neginf=0)

@@ -12,6 +12,7 @@ from hscore._forms.stack import join
 from hscore._numerics import power_series as ps
 from hscore._numerics.series import VirialSeries, replaced
 from hscore._numerics.types import Array
+from hscore._progress import with_progress
 
 DEFAULT_SAMPLES = 2000
 MAX_SAMPLES = 1_000_000
@@ -97,7 +98,7 @@ def _rebuild(builder: Callable[[VirialSeries], Form], series: VirialSeries, draw
             return form
     except Exception:  # the loop below is always right
         pass
-    return join([single(b) for b in draws])
+    return join([single(b) for b in with_progress(list(draws), "building samples one at a time")])
 
 
 def spread(values: Array) -> Array:

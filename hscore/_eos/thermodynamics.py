@@ -4,13 +4,14 @@ import math
 from functools import cached_property
 from typing import Any
 
+import attrs
 import numpy as np
 
 from hscore._eos.origin import OriginSeries
 from hscore._forms.base import Form, locations, origin
 from hscore._numerics import power_series as ps
 from hscore._numerics.conventions import sphere_volume
-from hscore._numerics.memo import Function, remembering
+from hscore._numerics.memo import LastResult
 from hscore._numerics.quadrature import Antiderivative, graded_grid
 from hscore._numerics.types import Array
 
@@ -32,34 +33,16 @@ NEED_FREE_ENERGY = (
 )
 
 
+@attrs.frozen(eq=False)
 class Side:
-    """The domain from its origin to one end, as fractions from 0 to 1 of that way."""
+    """The domain from its origin to one end. `grid` holds fractions of that way, from 0 to 1."""
 
-    def __init__(self, state: "Thermodynamics", far: Array) -> None:
-        self._state, self.origin, self._length = state, state.origin, far - state.origin
+    origin: float
+    length: Array
+    grid: Array
 
     def eta(self, fraction: Array) -> Array:
-        return np.asarray(self.origin + fraction * self._length)
-
-    @cached_property
-    def grid(self) -> Array:
-        """Fractions that resolve every known feature of the form."""
-        if self._state.sampled:
-            return np.array([0, 0.5, 0.75, 1])
-        points = locations(self._state.form.singular_points() or ())
-        features = np.append((points - self.origin) / self._length, 1)
-        kinks = [(kink - self.origin) / float(self._length) for kink in self._state.kinks]
-        return graded_grid(features[np.isfinite(features)], kinks)
-
-    @cached_property
-    def _antiderivative(self) -> Antiderivative:
-        tolerance = 1e-7 if self._state.sampled else 1e-13
-        return Antiderivative(lambda u: self._state.excess(self.eta(u)), self.grid, tolerance)
-
-    def integral(self, eta: Array) -> Array:
-        """∫ (Z - 1)/η from the origin."""
-        offset = eta - self.origin if self.origin else eta
-        return np.asarray(self._length * self._antiderivative(offset / self._length))
+        return np.asarray(self.origin + fraction * self.length)
 
 
 class Thermodynamics:
@@ -84,10 +67,29 @@ class Thermodynamics:
         self.b2, self.unit, self.volume = 2.0 ** (d - 1), 2.0 ** (1 - d), sphere_volume(d)
         self.start, self.end = form.domain_start(lowest), form.end(limit)
         self.kinks = form.all_kinks()
-        self.above, self.below = Side(self, self.end), Side(self, self.start)
-        remembered = remembering if sampled else lambda function: function
-        self._z: Function = remembered(form.z)
-        self._integral: Function = remembered(self._integrate)
+        self._last_z, self._last_integral = LastResult(), LastResult()
+        self._antiderivatives: dict[Side, Antiderivative] = {}
+
+    def _side(self, far: Array) -> Side:
+        """With a grid that resolves every known feature of the form."""
+        length = far - self.origin
+        if self.sampled:
+            return Side(self.origin, length, np.array([0, 0.5, 0.75, 1]))
+        points = locations(self.form.singular_points() or ())
+        features = np.append((points - self.origin) / length, 1)
+        kinks = [(kink - self.origin) / float(length) for kink in self.kinks]
+        return Side(self.origin, length, graded_grid(features[np.isfinite(features)], kinks))
+
+    @cached_property
+    def above(self) -> Side:
+        return self._side(self.end)
+
+    @cached_property
+    def below(self) -> Side:
+        return self._side(self.start)
+
+    def _z(self, eta: Array) -> Array:
+        return self._last_z(self.form.z, eta) if self.sampled else self.form.z(eta)
 
     def contains(self, eta: Array) -> Array:
         above_start = eta > self.start if self.form.anchor else eta >= 0
@@ -140,13 +142,24 @@ class Thermodynamics:
     def isothermal_compressibility(self, eta: Array) -> Array:
         return 1 / self.stiffness(eta)
 
+    def _integral_on(self, side: Side, eta: Array) -> Array:
+        if side not in self._antiderivatives:
+            tolerance = 1e-7 if self.sampled else 1e-13
+            table = Antiderivative(lambda u: self.excess(side.eta(u)), side.grid, tolerance)
+            self._antiderivatives[side] = table
+        offset = eta - self.origin if self.origin else eta
+        return np.asarray(side.length * self._antiderivatives[side](offset / side.length))
+
     def _integrate(self, eta: Array) -> Array:
-        if not np.any(eta < self.origin):
-            return self.above.integral(eta)
-        upwards = self.above.integral(np.maximum(eta, self.origin))
-        return np.where(
-            eta < self.origin, self.below.integral(np.minimum(eta, self.origin)), upwards
-        )
+        """∫ (Z - 1)/η from the origin."""
+        if not (self.origin and np.any(eta < self.origin)):
+            return self._integral_on(self.above, eta)
+        upwards = self._integral_on(self.above, np.maximum(eta, self.origin))
+        downwards = self._integral_on(self.below, np.minimum(eta, self.origin))
+        return np.where(eta < self.origin, downwards, upwards)
+
+    def _integral(self, eta: Array) -> Array:
+        return self._last_integral(self._integrate, eta) if self.sampled else self._integrate(eta)
 
     def excess_free_energy(self, eta: Array) -> Array:
         if not self.has_free_energy:

@@ -58,6 +58,7 @@ class Expression(Form):
     singularities: Sequence[Singularity] | None = attrs.field(default=None, kw_only=True)
     # What `end` and `domain_start` have found, upwards and downwards.
     _surveys: dict[bool, Survey] = attrs.field(factory=dict, init=False)
+    _undeclared: dict[bool, Singularity] = attrs.field(factory=dict, init=False)
 
     def _z(self, eta: Any) -> Any:
         """Z of an array, or of a stand-in for η."""
@@ -96,7 +97,8 @@ class Expression(Form):
         return self._patched(self._z, direct, eta, step)
 
     def taylor(self, count: int, scale: float) -> Array:
-        return expand(self._z, 0.0, scale, count, limit=True)[0]
+        removable = [patch.centre.squeeze() / scale for patch in self.patches()]
+        return expand(self._z, 0.0, scale, count, limit=True, removable=removable)[0]
 
     def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
         return self._z(eta)
@@ -107,9 +109,10 @@ class Expression(Form):
         return expand(self._z, np.array([origin(self)]), 1.0, 2, limit=not self.anchor)
 
     def singular_points(self) -> Sequence[Singularity] | None:
+        if self.singularities is not None:
+            return [*self.singularities, *self._undeclared.values()]
         trace = self._first_run[1]
-        is_entire = not (trace.guards or trace.switches)
-        return () if is_entire and self.singularities is None else self.singularities
+        return None if trace.guards or trace.switches else ()
 
     @np.errstate(all="ignore")
     def _survey(self, declared: Array, *, upwards: bool) -> Array:
@@ -120,7 +123,10 @@ class Expression(Form):
         # The last hair is left out: to search it for a singularity that is known costs time.
         short = far + (origin(self) - far) * 1e-9
         found = self._surveys[upwards] = survey(self._z, origin(self), short, sampled=sampled)
-        return np.where(abs(found.end - short) <= 1e-15 * (origin(self) + short), far, found.end)
+        goes_through = abs(found.end - short) <= 1e-15 * (origin(self) + short)
+        if not sampled and not goes_through:
+            self._undeclared[upwards] = Singularity(float(found.end), "unknown")
+        return np.where(goes_through, far, found.end)
 
     def end(self, limit: float) -> Array:
         return self._survey(super().end(limit), upwards=True)

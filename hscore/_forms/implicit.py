@@ -13,7 +13,7 @@ from hscore._forms.expression import Expression, check_traceable
 from hscore._numerics import power_series as ps
 from hscore._numerics.continuation import Branch, correct
 from hscore._numerics.dual import with_slope
-from hscore._numerics.memo import Function, remembering
+from hscore._numerics.memo import LastResult
 from hscore._numerics.taylor import Taylor, Trace, solve
 from hscore._numerics.types import Array
 
@@ -33,6 +33,7 @@ class Implicit(Expression):
     """
 
     guess: float | None = attrs.field(default=None, kw_only=True)
+    _last: LastResult = attrs.field(factory=LastResult, init=False)
 
     def _residual(self, eta: Any, z: Any) -> tuple[Any, Any]:
         return with_slope(self.function, eta, z, by=1)
@@ -87,9 +88,8 @@ class Implicit(Expression):
             Branch(self.function, eta, z, -eta / 16, scale),
         )
 
-    @cached_property
-    def _solution(self) -> Function:
-        return remembering(self._solve)
+    def _solution(self, eta: Array) -> Array:
+        return self._last(self._solve, eta)
 
     @np.errstate(all="ignore")
     def _solve(self, eta: Array) -> Array:
@@ -127,7 +127,7 @@ class Implicit(Expression):
         return None
 
     def singular_points(self) -> Sequence[Singularity] | None:
-        return self.singularities
+        return None if self.singularities is None else super().singular_points()
 
     def check(self, eta: Array) -> None:
         check_traceable(lambda x: self.function(1 * x, 1 + 20 * x), eta)

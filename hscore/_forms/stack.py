@@ -11,6 +11,7 @@ from hscore._forms.base import Form, Singularity, locations
 from hscore._forms.rational import Rational
 from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
+from hscore._progress import with_progress
 
 
 def join(forms: Sequence[Form | None]) -> Form:
@@ -53,9 +54,8 @@ class Stack(Form):
 
     def _each(self, compute: Callable[[Form, int], Any], shape: tuple[int, ...]) -> Array:
         missing = np.full(shape, math.nan)
-        return np.array(
-            [compute(form, i) if form else missing for i, form in enumerate(self.forms)]
-        )
+        forms = with_progress(self.forms, "evaluating samples one at a time")
+        return np.array([compute(form, i) if form else missing for i, form in enumerate(forms)])
 
     def _columns(self, name: str, eta: Array) -> Array:
         columns = np.broadcast_to(eta, (len(eta), len(self.forms)))

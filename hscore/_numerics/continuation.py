@@ -57,6 +57,7 @@ class Branch:
         # The sign of ∂F/∂z, which can change only at a singularity.
         self._side = np.real(with_slope(equation, eta, z, by=1)[1]) + 0 * z
         self._nodes = [self._node(eta, z, self._side)]
+        self._table = np.empty((3, 0, 0))
         self._forward = 1.0 if np.any(step > 0) else -1.0
         # Samples only need their ends well enough to be counted.
         self._resolution = 1e-14 if self._step.size == 1 else 1e-6
@@ -97,21 +98,24 @@ class Branch:
                 return np.where(arrived, goal, here)
             self._advance(going)
 
+    def _around(self, eta: Array) -> tuple[Node, Node]:
+        """The nodes before and after each η, by a binary search in each sample."""
+        if self._table.shape[1] < len(self._nodes):
+            self._table = np.array(self._nodes).swapaxes(0, 1).copy()
+        count, samples = len(self._nodes), np.arange(len(self._step))
+        index = np.zeros(np.broadcast_shapes(eta.shape, samples.shape), dtype=int)
+        for bit in reversed(range(count.bit_length())):
+            trial = np.minimum(index + 2**bit, count - 1)
+            index = np.where(
+                self._forward * (eta - self._table[0, trial, samples]) >= 0, trial, index
+            )
+        following = np.minimum(index + 1, count - 1)
+        return Node(*self._table[:, index, samples]), Node(*self._table[:, following, samples])
+
     def z(self, eta: Array) -> Array:
         """The solution, corrected from a cubic through the nearest nodes; NaN if it fails."""
-        ahead = self._forward * eta
-        self.reach(self._forward * np.fmax.reduce(ahead, axis=None, initial=-np.inf))
-        table: Array = np.array(self._nodes).swapaxes(0, 1)
-        passed = self._forward * table[0]
-        if passed.shape[1] == 1:
-            index = np.searchsorted(passed[:, 0], ahead, side="right")
-        else:
-            index = sum((ahead >= row for row in passed), np.array(0))
-        samples = np.arange(passed.shape[1])
-        left, right = (
-            Node(*(column[np.clip(row, 0, len(passed) - 1), samples] for column in table))
-            for row in (index - 1, index)
-        )
+        self.reach(self._forward * np.fmax.reduce(self._forward * eta, axis=None, initial=-np.inf))
+        left, right = self._around(eta)
         width = right.eta - left.eta
         t = np.where(width == 0, 0, (eta - left.eta) / width)
         rise = right.height - left.height

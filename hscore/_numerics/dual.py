@@ -1,5 +1,6 @@
 """Forward differentiation of a formula, on arrays or on any other stand-in for η."""
 
+import math
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -7,6 +8,10 @@ import numpy as np
 
 from hscore._errors import BuildError
 from hscore._numerics.tracing import COMPARISONS, COMPOSITES, SLOPES, Traced, refuse, unwrapped
+
+
+def _is_small(exponent: Any) -> bool:
+    return isinstance(exponent, int) and 2 <= exponent < 10
 
 
 def _power_slope(u: Any, v: Any) -> Any:
@@ -42,6 +47,10 @@ class Dual(Traced):
         if name == "where":
             branches = (0.0 if slope is None else slope for slope in slopes[1:])
             return Dual(np.where(*values), np.where(values[0], *branches))
+        if name == "power" and isinstance(values[0], np.ndarray) and _is_small(operands[1]):
+            # NumPy's general power is many times slower than a few products.
+            lower = math.prod([values[0]] * (operands[1] - 2), start=values[0])
+            return self._chain(lower * values[0], lambda: operands[1] * lower)
         if name in _CHANGES:
             value = getattr(np, name)(*values)
             changes = [

@@ -1,4 +1,4 @@
-"""A cache of one result, for functions of an array."""
+"""A cache of one result, for a function of an array."""
 
 from collections.abc import Callable
 
@@ -9,15 +9,17 @@ from hscore._numerics.types import Array
 Function = Callable[[Array], Array]
 
 
-def remembering(function: Function) -> Function:
-    """Keep the last result: several properties need it at the same points."""
-    last: tuple[Array, Array] | None = None
+class LastResult:
+    """Several properties need the same values at the same points, one after another.
 
-    def remembered(eta: Array) -> Array:
-        nonlocal last
-        known = last
-        if known is None or not np.array_equal(known[0], eta, equal_nan=True):
-            known = last = eta.copy(), function(eta)
-        return known[1].copy()
+    It is handed the function at each call: to keep a method would keep its owner alive.
+    """
 
-    return remembered
+    def __init__(self) -> None:
+        self._last: tuple[Array, Array] | None = None
+
+    def __call__(self, function: Function, eta: Array) -> Array:
+        last = self._last
+        if last is None or not np.array_equal(last[0], eta):
+            last = self._last = eta.copy(), function(eta)
+        return last[1].copy()

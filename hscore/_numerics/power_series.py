@@ -99,6 +99,18 @@ def compose(outer: Array, inner: Array) -> Array:
     return result
 
 
+def deflated(series: Array, root: Any) -> Array | None:
+    """series/(x - root), or None unless it vanishes there to rounding.
+
+    This works from the highest power down, so that rounding errors shrink and leave no pole.
+    """
+    sums = _zeros(series.shape[-1] + 1, series, np.asarray(root)[..., None])
+    for j in range(series.shape[-1] - 1, -1, -1):
+        sums[..., j] = np.nan_to_num(series[..., j]) + root * sums[..., j + 1]
+    size = polyval(np.nan_to_num(abs(series)), abs(root))
+    return sums[..., 1:] if np.all(abs(sums[..., 0]) < 1e-14 * size) else None
+
+
 def shifted(series: Array, x: Array, count: int) -> Array:
     """The first `count` coefficients of a polynomial in powers of the distance from `x`."""
     terms = []

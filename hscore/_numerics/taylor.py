@@ -1,6 +1,6 @@
 """Truncated Taylor arithmetic: exact series and derivatives of a plain NumPy formula."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import attrs
@@ -15,11 +15,15 @@ __all__ = ["COMPARISONS", "LOOK_AHEAD", "SPARE_ORDERS", "Taylor", "Trace", "Trac
 
 # Each division by a vanishing quantity uses up orders of the expansion.
 SPARE_ORDERS = 8
+# A factor is taken out from the top down, which needs the series summed to rounding.
+_SPARE_TO_CANCEL = 200
 # In a limit, comparisons are decided this far above the point. So a branch that only keeps a
 # formula from 0/0, such as that of np.where(eta < 1e-8, 1, ...), is passed over.
 LOOK_AHEAD = 2e-6
 # A term this much smaller than the next is the rounding error of a zero.
 _ROUNDING = 1e-12
+# And so is a sum this much smaller than its parts.
+_CANCELLED = 2e-15
 
 
 @attrs.define
@@ -27,11 +31,13 @@ class Trace:
     """One run of a formula on η = point + step t, and what was seen on the way.
 
     In a `limit` the formula may divide 0 by 0 at the point. It is singular only where one of the
-    `guards` vanishes, and changes branch only where one of the `switches` does.
+    `guards` vanishes, and changes branch only where one of the `switches` does. A factor
+    that vanishes at one of the `removable` values of t is taken out of both sides of a division.
     """
 
     step: Any
     limit: bool = False
+    removable: Sequence[Any] = ()
     guards: list[Array] = attrs.field(factory=list)
     switches: list[Array] = attrs.field(factory=list)
 
@@ -147,9 +153,14 @@ class Taylor(Traced):
             return self.new(product, u.low + v.low)
         if name == "divide":
             v = v._guarded()
-            return self.new(ps.divide(u.c, ps.trimmed(v.c), self.count), u.low - v.low)
+            top, bottom = _cancelled(u.c, v.c, self.trace.removable)
+            return self.new(ps.divide(top, ps.trimmed(bottom), self.count), u.low - v.low)
         low = min(u.low, v.low)
-        return self.new(getattr(np, name)(u._from(low), v._from(low)), low)
+        terms = u._from(low)
+        total = getattr(np, name)(terms, v._from(low))
+        if self.trace.limit:  # what cancels must vanish, or a later division makes a pole of it
+            total[abs(total) < _CANCELLED * abs(terms)] = 0
+        return self.new(total, low)
 
     def _elementary(self, name: str) -> Any:
         if name == "negative":
@@ -177,6 +188,16 @@ class Taylor(Traced):
         result = ps.multiply([0, 1], terms, self.count)
         result[..., 0] = value
         return self.new(result)
+
+
+def _cancelled(top: Array, bottom: Array, roots: Sequence[Any]) -> tuple[Array, Array]:
+    for root in roots:
+        for _ in range(SPARE_ORDERS):  # as often as the root is repeated
+            reduced_top, reduced_bottom = ps.deflated(top, root), ps.deflated(bottom, root)
+            if reduced_top is None or reduced_bottom is None:
+                break
+            top, bottom = reduced_top, reduced_bottom
+    return top, bottom
 
 
 def _special(name: str, operands: tuple[Any, ...]) -> Any:
@@ -215,9 +236,10 @@ def solve(residual: Callable[[Any, Any], tuple[Any, Any]], x: Taylor, start: Any
 
 
 def expand(
-    function: Callable[[Any], Any], at: Any, step: Any, count: int, *, limit: bool = False
+    function: Callable[[Any], Any], at: Any, step: Any, count: int, **options: Any
 ) -> tuple[Array, Trace]:
-    """The first `count` coefficients of function(at + step t) in t, and the trace of that run."""
-    trace = Trace(step, limit)
-    variable = trace.variable(at, count + SPARE_ORDERS if limit else count)
+    """The first `count` coefficients of function(at + step t) in t, and the `Trace` of that run."""
+    trace = Trace(step, **options)
+    spare = _SPARE_TO_CANCEL if trace.removable else SPARE_ORDERS if trace.limit else 0
+    variable = trace.variable(at, count + spare)
     return variable.lift(function(variable)).coefficients()[..., :count], trace
