@@ -70,3 +70,11 @@ def test_truncated_orders_diverge_or_level_off():
     assert even.compressibility_factor(near) * 1e-3 == pytest.approx(even.parameters["R"], rel=2e-3)
     # g = 1 + z - 3 z²/4 vanishes at z = 2.
     assert 1.5 < 4 * 0.74 * odd.compressibility_factor(0.74) < 2
+
+
+def test_an_all_but_real_branch_point_ends_the_domain():
+    b = [1, *(n * n + n - 2 for n in range(2, 9))]
+    eos = hscore.build("alexanian", series=hscore.VirialSeries(3, b))
+    assert eos.domain_end == pytest.approx(eos.singularities[0].location.real, rel=1e-6)
+    with pytest.warns(hscore.DomainWarning):
+        assert np.isnan(eos.compressibility_factor(0.3))

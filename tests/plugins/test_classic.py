@@ -69,3 +69,14 @@ def test_closed_formulas_have_their_known_series():
         ("henderson:alpha=1/8", 2, n + (n - 2) / 8),
     ]:
         assert hscore.build(spec, d=d).virial_coefficients(8)[1:] == pytest.approx(expected)
+
+
+def test_poles_that_trace_a_cut_are_not_spurious():
+    assert not hscore.build("pade:num=5,den=5", d=8).singularities[0].spurious
+    # 1 + η (1 + η)^1.5 has a cut, and no defect at any order.
+    b = [1, *hscore.numerics.power([1, 1], 1.5, 14)]
+    points = hscore.build("pade:num=8,den=6", series=hscore.VirialSeries(1, b)).singularities
+    assert all(point.location.real < -1 and not point.spurious for point in points)
+    # Noise makes one on the positive axis, beside the poles of the cut.
+    points = hscore.build("pade:num=7,den=7", d=8).singularities
+    assert [point.location.real > 0 for point in points if point.spurious] == [True]
