@@ -1,5 +1,6 @@
 """A cache of one result, for a function of an array."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -23,3 +24,8 @@ class LastResult:
         if last is None or not np.array_equal(last[0], eta):
             last = self._last = eta.copy(), function(eta)
         return last[1].copy()
+
+
+def remembering(function: Function) -> Function:
+    """`function`, with its last result kept."""
+    return functools.partial(LastResult(), function)
