@@ -23,8 +23,7 @@ from hscore._plugins.registry import installed
 from hscore._study import families, measure, mixtures, provenance
 from hscore._study.entrants import MOST, Entrant, Entrants, chosen, every_method
 from hscore._study.finite_size import to_infinite
-from hscore._study.judging import best_method as best_method
-from hscore._study.judging import judge, known_series, new_table, quietly
+from hscore._study.judging import best_method, judge, known_series, new_table, quietly
 from hscore._study.panel import Panel
 from hscore._study.setting import Setting, fluid_grid
 from hscore._study.tidy import with_approximant
@@ -112,12 +111,16 @@ def _known(
     return known
 
 
-def _for_infinite_system(sets: list[Simulation], d: int) -> list[Simulation]:
+def _for_infinite_system(
+    sets: list[Simulation], d: int, known: VirialSeries | UnsupportedError
+) -> list[Simulation]:
     """Shifted for N with the best installed equation, whichever methods are being compared."""
     if not any(np.isfinite(one.particles).any() for one in sets):
         return sets
-    if spec := best_method(d):
-        eos = build(spec, d)
+    # The user's coefficients serve only in a dimension that has no others.
+    series = next((s for s in (known_series(d), known) if isinstance(s, VirialSeries)), None)
+    if spec := best_method(d, series):
+        eos = build(spec, d, series=series)
         return [to_infinite(one, eos) for one in sets]
     message = f"no installed method serves at d = {d}, so its simulations are not shifted for N"
     warnings.warn(message, HscoreWarning, stacklevel=3)
@@ -175,7 +178,7 @@ def compare(
         Setting(
             d=d,
             known=known[d],
-            simulations=_for_infinite_system(sets[d], d),
+            simulations=_for_infinite_system(sets[d], d, known[d]),
             eta=fluid_grid(d) if grid is None else grid,
             with_solids=_has_solids(entrants, d),
             samples=samples,
@@ -195,18 +198,17 @@ def compare(
         table.add(measure.inputs(setting, sets[setting.d], orders), d=setting.d)
 
     panel, cells = Panel(), list(itertools.product(settings, entrants.items()))
+    convergence = families.Convergence(entrants, settings)
     with quietly():
         for done, (setting, (label, entrant)) in enumerate(cells, start=1):
             outputs = functools.partial(measure.outputs, setting=setting, orders=orders)
             judge(table, label, entrant, setting, panel, outputs)
+            convergence.add(label, setting)
             if progress:
                 progress(done, len(cells))
         results = table.dataset(_DIMENSIONS).set_coords(["eta", "wide_eta"])
-        parts = [
-            families.convergence(entrants, settings),
-            mixtures.deviations(results, entrants, settings),
-        ]
-    for part in parts:
+        mixed = mixtures.deviations(results, entrants, settings)
+    for part in (convergence.table, mixed):
         results = _joined(results, part.dataset(_DIMENSIONS))
 
     arguments = f"methods={list(entrants)}, " * bool(items) + f"dimensions={ds}, {source=}"

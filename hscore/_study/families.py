@@ -110,30 +110,37 @@ def _row(family: Family, setting: Setting, panel: Panel) -> Cell:
     }
 
 
-def convergence(entrants: Entrants, settings: Sequence[Setting]) -> Assembly:
+class Convergence:
     """Each family at every order, wherever a simulation can judge it. There are no error bars."""
-    of_method = {
-        label: family
-        for label, entrant in entrants.items()
-        if isinstance(entrant, Entrant) and (family := family_of(entrant.spec))
-    }
-    families = {family.label: family for family in of_method.values()}
-    judged = [attrs.evolve(one, samples=0) for one in settings if one.simulations]
-    rows = [
-        (family, setting)
-        for family, setting in itertools.product(families.values(), judged)
-        if family.reaches(setting)
-    ]
-    most = max((len(setting.series) for _, setting in rows), default=0)
-    table = Assembly({
-        "method": list(entrants),
-        "d": [setting.d for setting in settings],
-        "family": list(dict.fromkeys(family.label for family, _ in rows)),
-        "terms": range(_FEWEST_TERMS, min(most, _MOST_TERMS) + 1),
-    })  # fmt: skip
-    panel = Panel(_SCORES)
-    for family, setting in rows:
-        table.add(_row(family, setting, panel), family=family.label, d=setting.d)
-    for label, family in of_method.items():
-        table.add({"method_family": entry(family.label, "family of the method")}, method=label)
-    return table
+
+    def __init__(self, entrants: Entrants, settings: Sequence[Setting]) -> None:
+        self._family_of = {
+            label: family
+            for label, entrant in entrants.items()
+            if isinstance(entrant, Entrant) and (family := family_of(entrant.spec))
+        }
+        pairs = [
+            (family.label, setting)
+            for family, setting in itertools.product(self._family_of.values(), settings)
+            if setting.simulations and family.reaches(setting)
+        ]
+        self._pending = set(pairs)
+        self._panel = Panel(_SCORES)
+        most = max((len(setting.series) for _, setting in pairs), default=0)
+        self.table = Assembly({
+            "method": list(entrants),
+            "d": [setting.d for setting in settings],
+            "family": list(dict.fromkeys(name for name, _ in pairs)),
+            "terms": range(_FEWEST_TERMS, min(most, _MOST_TERMS) + 1),
+        })  # fmt: skip
+        for label, family in self._family_of.items():
+            name = entry(family.label, "family of the method")
+            self.table.add({"method_family": name}, method=label)
+
+    def add(self, label: str, setting: Setting) -> None:
+        """Score the family of this method, unless another of its members has had that done."""
+        family = self._family_of.get(label)
+        if family and (family.label, setting) in self._pending:
+            self._pending.remove((family.label, setting))
+            row = _row(family, attrs.evolve(setting, samples=0), self._panel)
+            self.table.add(row, family=family.label, d=setting.d)

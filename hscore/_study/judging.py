@@ -75,10 +75,11 @@ def judge(
     })  # fmt: skip
 
 
-def best_method(d: int) -> str | None:
+def best_method(d: int, series: VirialSeries | None = None) -> str | None:
     """The choice of `compare` among all installed methods, less all that it does not depend on."""
     entrants, sets = every_method(), data.simulations(d)
-    setting = Setting(d=d, known=known_series(d), simulations=sets, eta=fluid_grid(d))
+    known = known_series(d) if series is None else series
+    setting = Setting(d=d, known=known, simulations=sets, eta=fluid_grid(d))
     on_z = any(any(one.stable or ()) for one in sets)
     panel = Panel([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
     table = new_table(entrants, [d], len(setting.eta), orders=1)

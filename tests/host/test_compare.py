@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._study.compare import best_method
 from hscore._study.entrants import expand
+from hscore._study.judging import best_method
 from hscore._study.ranking import rank
 
 
@@ -138,6 +138,14 @@ def test_a_users_simulation_is_shifted_for_its_size():
     assert here["sim_shift"] == pytest.approx(1.02068e-3, rel=1e-3)
     assert here["sim_Z"] == pytest.approx(3.268 + here["sim_shift"])
     assert here["sim_particles"] == 1000
+
+
+def test_the_shift_uses_the_users_coefficients_where_there_are_no_others():
+    series = hscore.VirialSeries(10, [1, *512 * 50.0 ** np.arange(9)])  # Z = 1 + 512η/(1 - 50η)
+    data = hscore.Simulation("mine", 10, [0.01], [11.24], [1e-3], particles=1e6)
+    results = hscore.compare("virial", series=series, simulations=data, samples=0)
+    slope, curvature = 31.72, 8192  # of ηZ
+    assert 1e6 * results["sim_shift"].item() == pytest.approx(0.01 * curvature / (2 * slope))
 
 
 def test_the_formula_is_kept_for_typesetting(small):
