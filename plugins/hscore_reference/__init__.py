@@ -14,6 +14,8 @@ from hscore_reference.fit import MOST_ORDERS, Fit, Points, fit
 _FEWEST_POINTS = 4
 # χ² is refused this many of its standard deviations above the number of data.
 _MISFIT_SIGMAS = 6
+# Density 0.88. Nearer freezing, correlations outgrow the simulated cells, and the bars miss that.
+_DISKS_END = 0.88 * math.pi / 4 + 1e-12
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)
@@ -47,7 +49,7 @@ def _equation(found: Fit, values: Array) -> Fitted:
         parameters={"r": basis.r, "scale": basis.scale, **dict(zip(names, values.T, strict=True))},
         matches=found.exact_orders,
         fitted=True,
-        valid=(0.0, max(basis.top, hscore.fluid_range(basis.d))),
+        valid=(0.0, _DISKS_END if basis.d == 2 else basis.top),
     )
 
 
