@@ -73,6 +73,11 @@ class Form:
 
     accurate_near_zero: ClassVar[bool] = False
 
+    @property
+    def definition(self) -> Sequence[str]:
+        """LaTeX equations that define Z, for a form that has no `closed_form`."""
+        return ()
+
     def _lacks(self, method: str) -> NotImplementedError:
         return NotImplementedError(f"the form {type(self).__name__} must define `{method}`")
 

@@ -23,11 +23,22 @@ def _first_positive(points: Array) -> Array:
     return np.asarray(np.min(points.real, axis=0, where=on_axis, initial=np.inf))
 
 
+def _latex(polynomial: Array) -> str:
+    """In powers of z."""
+    text = f"{polynomial[0]:.7g}"
+    for j, c in enumerate(polynomial[1:], start=1):
+        digits, _, exponent = f"{abs(c):.7g}".partition("e")
+        size = rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+        text += f" {'-' if c < 0 else '+'} {size} z" + f"^{{{j}}}" * (j > 1)
+    return text
+
+
 @attrs.frozen(slots=False, eq=False, repr=False)
 class Solution(hscore.Form):
     p: Array
     q: Array
     b2: float
+    _last: list[Array] = attrs.field(factory=list, init=False)
 
     @cached_property
     def _r(self) -> Array:
@@ -80,19 +91,46 @@ class Solution(hscore.Form):
     def end(self, limit: float) -> Array:
         return np.asarray(np.minimum(self._branch[1] / self.b2, limit))
 
-    def _pressure(self, eta: Array) -> Array:
-        """z, by Newton's method on x(w)."""
-        (w_end, x_end), x = self._branch, self.b2 * eta
+    @cached_property
+    def _first_sample(self) -> "Solution":
+        return Solution(self.p[0], self.q[0], self.b2)
+
+    def _w(self, x: Array) -> Array:
+        """By Newton's method on x(w)."""
+        w_end, x_end = self._branch
 
         def residual(w: Array) -> tuple[Array, Array]:
             z, x_of_w = w / (1 - w), self._x(w)
             return x_of_w - x, x_of_w * polyval(self.q, z) / (polyval(self._r, z) * w * (1 - w))
 
         start = w_end * x / (w_end + x * (1 - w_end / x_end))
+        if self.p.ndim > 1:  # the samples lie close together, so one shows the others the way
+            lead = self._first_sample._w(x[:, :1])
+            start = np.where((lead < w_end) & (x == x[:, :1]), lead, start)
         w = solve_increasing(residual, np.where(x > 0, start, np.nan), 0.0, w_end)
-        # Where the pressure has levelled off to within rounding error, there is nothing to solve.
-        w = np.where(np.isnan(w) & (x > self._x(w_end * (1 - 1e-13))), w_end, w)
-        return np.asarray(w / (1 - w))
+        if np.any(np.isinf(x_end)):
+            # Where the pressure has levelled off to within rounding error, there is no zero.
+            w = np.where(np.isnan(w) & (x > self._x(w_end * (1 - 1e-13))), w_end, w)
+        return w
+
+    def _pressure(self, eta: Array) -> Array:
+        """z. The slope is asked for at the same η as Z, so the last solution is kept."""
+        last = self._last[:]
+        if not (last and np.array_equal(last[0], eta)):
+            last = self._last[:] = [eta.copy(), self._w(self.b2 * eta)]
+        return np.asarray(last[1] / (1 - last[1]))
+
+    @property
+    def definition(self) -> Sequence[str]:
+        return (
+            r"\frac{d \ln z}{d \ln x} = 1 + z f(z), \quad x = B_2 \rho, \quad z = x Z",
+            "f(z) = "
+            + (
+                rf"\frac{{{_latex(self.p)}}}{{{_latex(self.q)}}}"
+                if len(self.q) > 1
+                else _latex(self.p)
+            ),
+        )
 
     def z(self, eta: Array) -> Array:
         return self._pressure(eta) / (self.b2 * eta)
