@@ -19,7 +19,7 @@ def check_form(form: Form, d: int, limit: float) -> None:
         raise BuildError(f"the anchor at η = {form.anchor.eta:g} is past close packing, {limit:g}")
     form.check(np.vstack([limit * _TRIALS, [[origin(form) or 2.0**-d / 3]]]))
     if not form.anchor:
-        start = form.taylor(3, 2.0**-d)
+        start = form.taylor(3, 2.0 ** (1 - d))
         if start.shape != (3,):
             raise TypeError(f"its form has the shape {start.shape[:-1]} for one series")
         if not np.isfinite(start).all():

@@ -14,6 +14,8 @@ from hscore._numerics.survey import PATCH_TERMS, Patch, Survey, survey
 from hscore._numerics.taylor import Trace, expand
 from hscore._numerics.types import Array
 
+# A series is kept, and made at least this long, since building an equation asks for so many terms.
+_FEWEST_ORDERS = 16
 _CAUSES = (
     "Treat η as one number, and change nothing in place. The usual causes are np.sum, np.dot or "
     "np.prod over terms (write Python's sum), `if`, min or max (write np.where, np.minimum, "
@@ -58,6 +60,7 @@ class Expression(Form):
     singularities: Sequence[Singularity] | None = attrs.field(default=None, kw_only=True)
     # What `end` and `domain_start` have found, upwards and downwards.
     _surveys: dict[bool, Survey] = attrs.field(factory=dict, init=False)
+    _expansions: dict[tuple[float, int], Array] = attrs.field(factory=dict, init=False)
     _undeclared: dict[bool, Singularity] = attrs.field(factory=dict, init=False)
 
     def _z(self, eta: Any) -> Any:
@@ -98,7 +101,12 @@ class Expression(Form):
 
     def taylor(self, count: int, scale: float) -> Array:
         removable = [patch.centre.squeeze() / scale for patch in self.patches()]
-        return expand(self._z, 0.0, scale, count, limit=True, removable=removable)[0]
+        key = scale, len(removable)
+        if key not in self._expansions or self._expansions[key].shape[-1] < count:
+            orders = max(count, _FEWEST_ORDERS)
+            series = expand(self._z, 0.0, scale, orders, limit=True, removable=removable)[0]
+            self._expansions[key] = series
+        return self._expansions[key][..., :count].copy()
 
     def closed_form(self, eta: Any, *, typeset: bool = False) -> Any:
         return self._z(eta)

@@ -14,7 +14,7 @@ from hscore._numerics import power_series as ps
 from hscore._numerics.continuation import Branch, correct
 from hscore._numerics.dual import with_slope
 from hscore._numerics.memo import LastResult
-from hscore._numerics.taylor import Taylor, Trace, solve
+from hscore._numerics.taylor import SPARE_ORDERS, Taylor, Trace, solve
 from hscore._numerics.types import Array
 
 # The branch is followed from 1/16 of the radius, where 16 terms of the series are exact.
@@ -39,9 +39,17 @@ class Implicit(Expression):
         return with_slope(self.function, eta, z, by=1)
 
     @cached_property
+    def _first_step(self) -> Array:
+        """The series of Newton's step from Z = 1, which starts as 0 + b_2 η."""
+        eta = Trace(1.0, limit=True).variable(0.0, 2 + SPARE_ORDERS)
+        value, slope = self._residual(eta, eta.lift(1.0))
+        return np.asarray((-eta.lift(value) / slope).coefficients())
+
+    @cached_property
     def _unit(self) -> float:
         """A unit of η in which the series does not overflow."""
-        return float(1 / np.fmax.reduce(abs(self.taylor(2, 1.0)), axis=None))
+        b2 = np.fmax.reduce(abs(self._first_step[..., 1]), axis=None, initial=1)
+        return float(2 ** -np.round(np.log2(b2)))
 
     @cached_property
     def _series(self) -> Array:
@@ -131,11 +139,7 @@ class Implicit(Expression):
 
     def check(self, eta: Array) -> None:
         check_traceable(lambda x: self.function(1 * x, 1 + 20 * x), eta)
-        if self.anchor:
-            return
-        x = Trace(float(eta.min()), limit=True).variable(0.0, _TERMS)
-        value, slope = self._residual(x, x.lift(1.0))
-        if not abs((x.lift(value) / slope).value) < 1e-9:
+        if not self.anchor and not abs(self._first_step[0]) < 1e-9:
             raise BuildError(
                 "Z = 1 is not a simple root of the equation as η goes to 0; a branch that does "
                 "not start from the ideal gas needs an anchor"

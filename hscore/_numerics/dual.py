@@ -7,7 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hscore._errors import BuildError
+from hscore._numerics import power_series as ps
 from hscore._numerics.tracing import COMPARISONS, COMPOSITES, SLOPES, Traced, refuse, unwrapped
+from hscore._numerics.types import Array
 
 
 def _is_small(exponent: Any) -> bool:
@@ -62,6 +64,13 @@ class Dual(Traced):
         if name in SLOPES:
             return self._chain(getattr(np, name)(*values), SLOPES[name], *values)
         return _special(name, operands)
+
+    def polynomial(self, terms: Array) -> "Dual":
+        """For `polyval`, in one step."""
+        series = np.moveaxis(terms, 0, -1)
+        return self._chain(
+            ps.polyval(series, self.value), ps.polyval, ps.derivative(series), self.value
+        )
 
     def _chain(self, result: Any, slope: Callable[..., Any], *operands: Any) -> "Dual":
         return Dual(result, None if self.slope is None else self.slope * slope(*operands))

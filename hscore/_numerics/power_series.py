@@ -130,8 +130,9 @@ def trimmed(series: Array) -> Array:
 
 def polyval(coefficients: Any, x: Any) -> Any:
     """The polynomial at `x`. A sample axis of the coefficients meets the last axis of `x`."""
-    terms = np.moveaxis(stack(coefficients), -1, 0)
-    if hasattr(x, "polynomial"):  # a traced formula keeps the polynomial whole, to print it
+    series = stack(coefficients)
+    terms = series.T if series.ndim < 3 else np.moveaxis(series, -1, 0)
+    if hasattr(x, "polynomial") and terms.dtype != object:  # a stand-in for η takes it whole
         return x.polynomial(terms)
     if len(terms) == 1:
         return terms[0] + 0 * x

@@ -1,5 +1,6 @@
 """Truncated Taylor arithmetic: exact series and derivatives of a plain NumPy formula."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
@@ -89,6 +90,11 @@ class Taylor(Traced):
     def _guarded(self) -> "Taylor":
         """This quantity, noted as a guard. In a limit, its vanishing terms are taken out."""
         self.trace.guards.append(self.c)
+        return self._stripped()
+
+    def _stripped(self) -> "Taylor":
+        if self.trace.limit and np.any(abs(self.c[..., 0]) > _ROUNDING * abs(self.c).max(axis=-1)):
+            return self
         for order in range(1, min(self.count, SPARE_ORDERS) if self.trace.limit else 0):
             head, rest = self.c[..., :order], self.c[..., order:]
             if rest[..., 0].any() and not np.any(abs(head) > _ROUNDING * abs(rest[..., :1])):
@@ -153,6 +159,7 @@ class Taylor(Traced):
             return self.new(product, u.low + v.low)
         if name == "divide":
             v = v._guarded()
+            u = u._stripped() if v.low > 0 else u
             top, bottom = _cancelled(u.c, v.c, self.trace.removable)
             return self.new(ps.divide(top, ps.trimmed(bottom), self.count), u.low - v.low)
         low = min(u.low, v.low)
@@ -161,6 +168,18 @@ class Taylor(Traced):
         if self.trace.limit:  # what cancels must vanish, or a later division makes a pole of it
             total[abs(total) < _CANCELLED * abs(terms)] = 0
         return self.new(total, low)
+
+    def polynomial(self, terms: Array) -> "Taylor":
+        """Horner's rule, for `polyval`, without the cost of a dispatch at each step."""
+        if self.low < 0:
+            return functools.reduce(
+                lambda value, term: value * self + term, terms[::-1], self.lift(0.0)
+            )
+        x, value = ps.trimmed(self.coefficients()), terms[-1, ..., None]
+        for term in terms[-2::-1]:
+            value = ps.multiply(value, x, min(self.count, value.shape[-1] + x.shape[-1] - 1))
+            value[..., 0] += term
+        return self.new(ps.pad(value, self.count))
 
     def _elementary(self, name: str) -> Any:
         if name == "negative":
