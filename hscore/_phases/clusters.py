@@ -44,7 +44,7 @@ def _cap(s: Array, d: int) -> Array:
     """
     smaller = np.minimum(s, 1 - s)
     share = (smaller * (1 - smaller)) ** ((d + 1) / 2) * ps.polyval(_cap_series(d), smaller)
-    return np.where(s <= 0.5, share, 1 - share)
+    return np.asarray(np.where(s <= 0.5, share, 1 - share))
 
 
 def _direct_sums(sizes: Array, weights: Array, d: int) -> Array:

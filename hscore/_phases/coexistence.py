@@ -111,7 +111,7 @@ def _common_tangent(fluid: EquationOfState, solid: EquationOfState, eta: Array) 
         step = (common - pressure) / slope
         eta = eta + step
         if np.all(abs(step) < _LAST_STEP * eta) and eta[0] < eta[1]:
-            return eta
+            return np.asarray(eta)
     raise BuildError(
         f"{fluid.spec} and {solid.spec} come close, but no crossing can be found reliably"
     )

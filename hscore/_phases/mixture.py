@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hscore._eos import sampling
-from hscore._eos.arrays import BLOCK, elementwise
+from hscore._eos.arrays import BLOCK, elementwise, in_blocks
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._eos.thermodynamics import Thermodynamics
@@ -21,7 +21,6 @@ from hscore._errors import (
     unknown_name,
     warn,
 )
-from hscore._numerics.memo import Function
 from hscore._numerics.types import Array
 from hscore._phases.composition import Composition
 from hscore._phases.given import equation
@@ -40,18 +39,9 @@ PER_SPECIES = "excess_chemical_potentials"
 # How many sampled values an error bar holds in memory at once.
 _SAMPLED_BLOCK = 16 * BLOCK
 
-# The name and length of the last axis of a result that has one.
-Axis = tuple[str, int] | None
 
-
-@np.errstate(all="ignore")
-def _in_blocks(compute: Function, points: Array, axis: Axis = None, size: int = BLOCK) -> Array:
-    """`compute` of each column of `size` points, in the shape of `points` and then of `axis`."""
-    trailing = axis[1:] if axis else ()
-    column, result = points.reshape(-1, 1), np.empty((points.size, *trailing))
-    for start in range(0, points.size, size):
-        result[start : start + size] = compute(column[start : start + size]).reshape(-1, *trailing)
-    return result.reshape(points.shape + trailing)
+def _axis(trailing: tuple[int, ...]) -> tuple[str, int] | None:
+    return ("species", trailing[0]) if trailing else None
 
 
 def _pure_values(state: Thermodynamics, name: str, eta: Array) -> Array:
@@ -152,7 +142,7 @@ class Mixture:
 
     def effective_packing_fraction(self, eta: Any) -> Any:
         """The η at which the rule evaluates the pure fluid; NaN if it does not use it."""
-        return self._map(self._thermodynamics.effective_packing_fraction, eta, "effective_eta")
+        return self._property("effective_packing_fraction", eta)
 
     def packing_fraction(self, pressure: Any) -> Any:
         """The η of a pressure P/kT, on the branch that rises from η = 0."""
@@ -178,15 +168,15 @@ class Mixture:
         if self.uses_fluid and self.fluid._unknown_errors:
             warn(self.fluid._unknown_errors)
         at_pressure = at_pressure or name == "packing_fraction"
-        axis = self._species_axis(name)
+        trailing = self._trailing(name)
 
         def errors(points: Array) -> Array:
-            sampling.check_work(points.size * (axis[1] if axis else 1), samples)
+            sampling.check_work(points.size * math.prod(trailing), samples)
             eta = self._inverse(points) if at_pressure else self._inside(points)
             spread = partial(self._spread, name, at_pressure, samples, seed)
-            return _in_blocks(spread, eta, axis, max(1, _SAMPLED_BLOCK // samples))
+            return in_blocks(spread, eta, max(1, _SAMPLED_BLOCK // samples), trailing)
 
-        return elementwise(errors, at, "the point", f"{name}_std", axis)
+        return elementwise(errors, at, "the point", f"{name}_std", _axis(trailing))
 
     def _spread(self, name: str, at_pressure: bool, samples: int, seed: int, eta: Array) -> Array:
         values = self.fluid._error_bars(samples, seed).values
@@ -205,17 +195,17 @@ class Mixture:
         groups = (weights[start : start + group] for start in range(0, len(weights), group))
         return np.hstack([sampling.spread(some @ terms) for some in groups])
 
-    def _species_axis(self, name: str) -> Axis:
-        return ("species", len(self.diameters)) if name == PER_SPECIES else None
+    def _trailing(self, name: str) -> tuple[int, ...]:
+        """The shape of a property at one point."""
+        return self.diameters.shape if name == PER_SPECIES else ()
 
     def _property(self, name: str, eta: Any) -> Any:
-        compute = getattr(self._thermodynamics, name)
-        return self._map(compute, eta, PROPERTIES[name], self._species_axis(name))
+        compute, trailing = getattr(self._thermodynamics, name), self._trailing(name)
 
-    def _map(self, compute: Function, eta: Any, label: str, axis: Axis = None) -> Any:
-        return elementwise(
-            lambda points: _in_blocks(compute, self._inside(points), axis), eta, "η", label, axis
-        )
+        def values(points: Array) -> Array:
+            return in_blocks(compute, self._inside(points), trailing=trailing)
+
+        return elementwise(values, eta, "η", PROPERTIES.get(name, name), _axis(trailing))
 
     def _inside(self, eta: Array) -> Array:
         """η, with NaN and a warning for what lies outside the domain."""
@@ -226,7 +216,7 @@ class Mixture:
         return np.where(inside, eta, np.nan)
 
     def _inverse(self, pressure: Array) -> Array:
-        eta = _in_blocks(self._thermodynamics.packing_fraction, pressure)
+        eta = in_blocks(self._thermodynamics.packing_fraction, pressure)
         if np.isnan(eta).any():
             domain = f"0 ≤ pressure ≤ {self._thermodynamics.highest_pressure:.6g}"
             self._warn_outside("pressure", pressure[np.isnan(eta)], domain)
