@@ -1,0 +1,122 @@
+"""The crystals, coexistence and the freezing diagnostic."""
+
+import json
+import math
+
+import mpmath
+import numpy as np
+import pytest
+
+import hscore
+
+VOLUME = math.pi / 6
+CRYSTALS = {
+    "speedy-crystal": (11.2133, 19.4676),
+    "hall-crystal": (11.2048, 19.4663),
+    "almarza-crystal": (11.2157, 19.4685),
+}
+
+
+@pytest.mark.parametrize("name", CRYSTALS)
+def test_crystals(name):
+    eos = hscore.build(name, 3)
+    z = eos.compressibility_factor(VOLUME * np.array([1.04, 1.2]))
+    assert z == pytest.approx(CRYSTALS[name], abs=5e-5)
+    assert eos.excess_free_energy(1.0409 * VOLUME) == pytest.approx(5.91901, abs=1e-12)
+    assert eos.compressibility_factor(eos.domain_end * (1 - 1e-6)) == pytest.approx(3e6, rel=1e-5)
+    point = hscore.coexistence("pieprzyk", eos)
+    assert abs(point.pressure - 11.5727) < 2 * math.hypot(point.pressure_std, 0.0010)
+
+
+def test_coexistence_against_mpmath():
+    def fluid(rho):
+        eta = rho * mpmath.pi / 6
+        z = (1 + eta + eta**2 - eta**3) / (1 - eta) ** 3
+        return rho * z, mpmath.log(rho) + eta * (4 - 3 * eta) / (1 - eta) ** 2 + z - 1
+
+    def speedy(rho):
+        x = rho / mpmath.sqrt(2)
+        return 3 / (1 - x) - 0.5921 * (x - 0.7072) / (x - 0.601)
+
+    def solid(rho):
+        energy = 5.91901 + mpmath.quad(lambda r: (speedy(r) - 1) / r, [1.0409, rho])
+        return rho * speedy(rho), mpmath.log(rho) + energy + speedy(rho) - 1
+
+    densities = mpmath.findroot(lambda f, s: np.subtract(fluid(f), solid(s)).tolist(), (0.94, 1.04))
+    expected = [*fluid(densities[0]), *(VOLUME * densities)]
+    point = hscore.coexistence("carnahan-starling", "speedy-crystal", 3, samples=0)
+    found = [point.pressure, point.chemical_potential, point.freezing, point.melting]
+    assert found == pytest.approx([float(one) for one in expected], rel=1e-12)
+    assert math.isnan(point.pressure_std)
+
+
+def crystal(energy=5.91901, std=0.0):
+    z = hscore.build("hall-crystal", 3).form.function
+    form = hscore.Formula(z, anchor=(0.545, energy, std), valid=(0.54, 0.74))
+    return hscore.Method("mine", lambda series: form, terms=0, phase="crystal")
+
+
+def test_errors_are_the_response_to_each_input(register):
+    b = hscore.virial_series(3).b[:12]
+
+    def point(last=0.0, energy=0.0, last_std=0.0, energy_std=0.0):
+        register(crystal(5.91901 + energy, energy_std))
+        top = np.eye(12)[-1]
+        series = hscore.VirialSeries(3, b + last * top, last_std * top)
+        found = hscore.coexistence(hscore.build("virial:terms=12", series=series), "mine")
+        names = ["pressure", "chemical_potential", "freezing", "melting"]
+        return np.array([[getattr(found, name + end) for name in names] for end in ("", "_std")])
+
+    values, errors = point(last_std=2.0, energy_std=1e-4)
+    expected = np.hypot(point(last=2.0)[0] - values, point(energy=1e-4)[0] - values)
+    assert errors == pytest.approx(expected, rel=0.08)  # 3σ of a spread from 2,000 samples
+    assert np.isnan(point(energy_std=math.nan)[1]).all()
+
+
+def test_the_doubt_in_the_anchors_density_is_counted():
+    point = hscore.coexistence("pieprzyk", "speedy-crystal", 3)
+    assert point.pressure == pytest.approx(11.5680, abs=5e-5)
+    assert point.pressure_std == pytest.approx(0.004, abs=5e-4)
+
+
+@pytest.mark.parametrize(("energy", "stable"), [(1e6, "fluid"), (-20, "crystal")])
+def test_phases_that_never_cross(register, energy, stable):
+    register(crystal(energy))
+    with pytest.raises(hscore.BuildError, match=f"never cross.*the {stable} always has the lower"):
+        hscore.coexistence("carnahan-starling", "mine", 3)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "solid", "message"),
+    [
+        ("speedy-crystal", "pade", "the fluid comes first"),
+        ("pade", "pieprzyk", "declared a fluid"),
+        ("pade", "speedy-glass", "has no free energy"),
+    ],
+)
+def test_wrong_phases(fluid, solid, message):
+    with pytest.raises(hscore.InputError, match=message):
+        hscore.coexistence(fluid, solid, 3)
+
+
+def test_a_point_outside_a_range_has_a_note():
+    (note,) = hscore.coexistence("scaled-particle", "speedy-crystal", 3, samples=0).notes
+    assert "outside the range of speedy-crystal" in note
+
+
+def test_the_diagnostic():
+    methods = ["carnahan-starling", "close-packing-pole", "hall-crystal"]
+    results = hscore.compare(methods, [3], samples=50).sel(d=3)
+    assert results.freezing_error[0] == pytest.approx(11.6835 / 11.5727 - 1, abs=5e-6)
+    assert results.freezing_eta[0] < results.melting_eta[0]
+    assert results.freezing_pressure_std[0] > 0
+    assert results.freezing_pressure[1:].isnull().all()
+
+
+def test_the_command(cli):
+    done = cli("coexistence", "pieprzyk", "speedy-crystal", "--format", "json")
+    (row,) = json.loads(done.stdout)
+    assert (row["freezing"], row["melting"]) == pytest.approx((0.49179, 0.54331), abs=5e-6)
+    assert row["melting_density"] == pytest.approx(row["melting"] / VOLUME)
+    assert "11.5727(10)" in done.stderr
+    assert "never cross" in cli("coexistence", "virial:terms=2", "hall-crystal", status=2).stderr
