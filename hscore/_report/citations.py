@@ -95,12 +95,12 @@ def bibtex(results: xr.Dataset) -> str:
     listed = citations(require_comparison(results))
     listed.pop("Landmark densities", None)  # these are remarks on a source, not references
     works: dict[object, dict[str, str]] = {}
-    cited_for = collections.defaultdict(list)
+    cited_for: dict[object, list[str]] = collections.defaultdict(list)
     for entries in listed.values():
         for citation, names in entries.items():
             for work in _works(citation):
                 place = [work.get(name) for name in ("journal", "volume", "pages")]
-                identity = tuple(place if all(place) else work.items())
+                identity: object = tuple(place if all(place) else work.items())
                 works[identity] = work | works.get(identity, {})
                 cited_for[identity] += names
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._numerics.conventions import sphere_volume
+from hscore._numerics.types import Array
 from hscore._report import style
 from hscore._report.picking import Pick, following, span
 from hscore._report.plots import simulated_points
@@ -80,55 +81,71 @@ class Freezing:
         return sorted(found, key=lambda one: abs(one.deviation))
 
     def methods(self) -> list[str]:
-        fluids = [one.method for one in (*self.predictions, *self._ranking.standings)]
+        fluids = [one.method for one in self.predictions]
+        fluids += [one.method for one in self._ranking.standings]
         return list(dict.fromkeys(self.solids + fluids))
+
+    def _of_phase(self, phase: str) -> list[str]:
+        return [name for name in self.solids if self._phases[name] == phase]
+
+    def _vitrifying(self) -> list[str]:
+        """The fluid equations that go over into one of the glasses."""
+        if "wide_Z" not in self._here:
+            return []
+        z = self._here["wide_Z"].to_pandas()
+        return [
+            fluid.method
+            for fluid in self._ranking.standings
+            for glass in self._of_phase("glass")
+            if np.isclose(z.loc[fluid.method], z.loc[glass], rtol=1e-12).sum() > 1
+        ]
 
     def shown(self) -> list[str]:
         """The best fluid, the user's own methods, one crystal and the glasses."""
         fluids = [s.method for s in self._ranking.standings if s is self._ranking.choice or s.own]
-        crystals = [name for name in self.solids if self._phases[name] == "crystal"]
-        crystals.sort(key=lambda name: name not in self.crystals)
-        return fluids + crystals[:1] + [name for name in self.solids if name not in crystals]
+        crystals = sorted(self._of_phase("crystal"), key=lambda name: name not in self.crystals)
+        glasses = self._vitrifying() or self._of_phase("glass")
+        return list(dict.fromkeys(fluids + crystals[:1] + glasses))
 
-    def _branch(self, method: str, top: float, pick: Pick) -> list[Plot]:
-        """A method's curve over the range that its authors vouch for, and a fluid's tie line."""
+    def _curve(self, method: str) -> tuple[Array, Array]:
+        """η and the pressure, over the range that the method's authors vouch for."""
         one = self._here.sel({"method": method})
         eta, pressure = one["wide_eta"].values, one["wide_pressure"].values
-        end = float(one["valid_max"])
-        if method not in self.solids:
-            end = min(end, float(np.nanmax([self._ranking.top, *one.get("sim_eta", ())])))
-        drawn = (eta >= float(one["valid_min"])) & (eta <= end) & (pressure < 10 * top)
+        valid = (eta >= float(one["valid_min"])) & (eta <= float(one["valid_max"]))
+        return eta[valid], pressure[valid]
+
+    def _branch(self, method: str, pick: Pick) -> list[Plot]:
+        """A method's curve, and the line from a fluid to the crystal that it coexists with."""
         look = pick.look(method)
-        traces = [trace(eta[drawn], pressure[drawn], **look)]
+        traces = [trace(*self._curve(method), **look)]
         for tie in (one for one in self.predictions if one.method == method):
             ends = [tie.freezing[0], tie.melting[0]], [tie.pressure[0]] * 2
             traces.append(trace(*ends, "lines+markers", **look, showlegend=False))
         return traces
 
-    def _names(self, top: float) -> list[Plot]:
-        """Each phase's name, beside the first of its curves that is shown."""
-        annotations = {}
-        for method in reversed(self.shown()):
-            phase = self._phases[method]
-            one = self._here.sel({"method": method})
-            height = top * (0.5 / _HEADROOM if phase == "fluid" else 0.75)
-            above = one["wide_eta"].values[one["wide_pressure"].values > height]
-            side = (
-                {"xanchor": "left", "xshift": 8}
-                if phase == "crystal"
-                else {"xanchor": "right", "xshift": -14}
-            )
-            if above.size:
-                place = {"x": float(above[0]), "y": height, "showarrow": False}
-                annotations[phase] = place | side | {"text": phase, "font": {"size": 14}}
-        return list(annotations.values())
+    def _phase_names(self, top: float) -> list[Plot]:
+        """Each phase's name, beside the first of its curves."""
+        annotations = []
+        for phase, methods, height, side in (
+            ("fluid", [one.method for one in self._ranking.standings], 0.5 / _HEADROOM, "right"),
+            ("crystal", self._of_phase("crystal"), 0.75, "left"),
+            ("glass", self._of_phase("glass"), 0.85, "right"),
+        ):
+            for method in methods[:1]:
+                eta, pressure = self._curve(method)
+                for x in eta[pressure > height * top][:1]:
+                    place = {"x": float(x), "y": height * top, "xanchor": side}
+                    shift = {"xshift": 6 if side == "left" else -12, "showarrow": False}
+                    annotations.append(place | shift | {"text": phase, "font": {"size": 14}})
+        return annotations
 
     def diagram(self, pick: Pick) -> Plot:
         here = self._here
-        fluid = here["wide_pressure"].sel({"method": self.shown()[0]})
-        stable = fluid.values[here["wide_eta"].values <= self._ranking.top]
-        top = _HEADROOM * float(np.fmax.reduce(stable, initial=1))
-        traces = [one for method in self.methods() for one in self._branch(method, top, pick)]
+        # A solid alone has no stable fluid to set the scale, so its lowest pressure does.
+        eta, pressure = self._curve((self.shown() or self.methods())[0])
+        lowest = np.fmin.reduce(pressure, initial=np.inf)
+        top = _HEADROOM * float(np.fmax.reduce(pressure[eta <= self._ranking.top], initial=lowest))
+        traces = [one for method in self.methods() for one in self._branch(method, pick)]
         if "sim_eta" in here:
             density = here["sim_eta"].values / sphere_volume(self._ranking.d)
             pressure, error = density * here["sim_Z"].values, density * here["sim_Z_std"].values
@@ -143,10 +160,10 @@ class Freezing:
             note="A level line joins a fluid to the crystal that it coexists with. Above that "
             "line the fluid and the glass are metastable; below it the crystal is.",
         )
-        figure["layout"]["annotations"] = self._names(top)
-        ends = [self._landmark("landmark_eta", name) for name in ("freezing", "melting")]
-        if np.isfinite(ends).all():
-            figure["layout"]["shapes"] = [style.shaded(*ends, name="simulated coexistence")]
+        figure["layout"]["annotations"] = self._phase_names(top)
+        low, high = (self._landmark("landmark_eta", name) for name in ("freezing", "melting"))
+        if low < high:
+            figure["layout"]["shapes"] = [style.shaded(low, high, "coexistence", "top")]
         return figure
 
     def pressures(self, pick: Pick) -> Plot:

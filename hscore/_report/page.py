@@ -18,6 +18,7 @@ from hscore._report.citations import bibtex, citations
 from hscore._report.equations import descriptions
 from hscore._report.panels import Panel, Panels
 from hscore._report.reading import texts
+from hscore._report.typeset import html_prose
 from hscore._study.ranking import percent
 from hscore._study.reproduce import CATEGORIES
 from hscore._study.tidy import require_comparison
@@ -48,6 +49,7 @@ def _render(template: str, panels: dict[str, Panel], **context: Any) -> str:
         "in_percent": tables.in_percent,
         "with_error": _with_error,
         "signed": _signed,
+        "prose": html_prose,
         "median": statistics.median,
         "unbroken": lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%"),
     }

@@ -133,7 +133,11 @@ class DimensionPlots:
                 trace(order, row, "markers", **style.with_marker(look, signs > 0, size=5))
             )
         roots = abs(known) ** (1 / (n - 1))
-        black = {"name": "known", "marker": {"color": "#000", "symbol": "circle"}, "legendrank": 1}
+        black: Plot = {
+            "name": "known",
+            "marker": {"color": "#000", "symbol": "circle"},
+            "legendrank": 1,
+        }
         traces.append(trace(n, roots, "markers", **style.with_marker(black, ~(known < 0), size=7)))
         figure = plot(
             "Coefficients to high order",

@@ -103,7 +103,7 @@ def with_marker(look: Plot, filled: Any = True, **changes: Any) -> Plot:
     return look | {"marker": look["marker"] | {"symbol": symbols} | changes}
 
 
-def shaded(low: float, high: float, name: str = "") -> Plot:
+def shaded(low: float, high: float, name: str = "", name_at: str = "bottom") -> Plot:
     """A stretch of the x axis, for a layout's `shapes`."""
     return {
         "type": "rect",
@@ -117,7 +117,7 @@ def shaded(low: float, high: float, name: str = "") -> Plot:
         "line": {"width": 0},
         "label": {
             "text": text(name),
-            "textposition": "bottom center",
+            "textposition": f"{name_at} center",
             "textangle": -90,
             "font": {"size": 11, "color": "#5b6472"},
         },

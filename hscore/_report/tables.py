@@ -7,7 +7,7 @@ import xarray as xr
 
 from hscore._report import rows
 from hscore._report.rows import Overview, Row, Table
-from hscore._report.typeset import latex_text
+from hscore._report.typeset import latex_prose, latex_text
 from hscore._study.ranking import Ranking, percent, rankings
 from hscore._study.tidy import require_comparison
 from hscore._text import csv_text
@@ -97,7 +97,9 @@ def _ranking_latex(table: Table) -> str:
         sentences.append(f"The last column is {ranking.coefficient_basis}.")
     if not all(one.sound for one in ranking.standings):
         sentences.append(_UNSOUND_MEANS)
-    caption = latex_text(" ".join(filter(None, [*sentences, *ranking.notes])))
+    caption = " ".join(
+        [*map(latex_prose, filter(None, sentences)), *map(latex_text, ranking.notes)]
+    )
     return _tabular(
         f"hscore-d{ranking.d}",
         f"Equations of state of hard spheres at $d={ranking.d}$. {caption}",

@@ -30,6 +30,7 @@ _PLAIN = re.compile("[ -ňŊ-ſΑ-ΡΣ-Ωα-ω–—‘’“”†‡…−∞�
 _T1_ONLY = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų"
 # BibTeX counts escaped braces too, and LaTeX's own font prints | as a dash.
 _NAMED = {"{": r"{\textbraceleft}", "}": r"{\textbraceright}", "|": r"{\textbar}", '"': "''"}
+_SCRIPT = re.compile(r"((?<=\b[A-Za-z])_|\^)(\d+|[a-z])\b")
 
 
 def _markup(element: Element) -> str:
@@ -82,3 +83,16 @@ def _latex_character(character: str) -> str:
 def latex_text(text: object) -> str:
     """Text that LaTeX prints as it stands. A character that its fonts lack becomes [U+4E2D]."""
     return "".join(map(_latex_character, unicodedata.normalize("NFC", printable(text))))
+
+
+def html_prose(text: str) -> Markup:
+    """A sentence of hscore's own, with b_10 and (1 − η)^d typeset."""
+    tags = {"_": "<sub>{}</sub>", "^": "<sup>{}</sup>"}
+    return Markup(_SCRIPT.sub(lambda match: tags[match[1]].format(match[2]), html.escape(text)))
+
+
+def latex_prose(text: str) -> str:
+    """The same in LaTeX."""
+    plain, *rest = _SCRIPT.split(text)
+    scripts = zip(rest[0::3], rest[1::3], rest[2::3], strict=True)
+    return latex_text(plain) + "".join(f"${a}{{{b}}}${latex_text(c)}" for a, b, c in scripts)

@@ -60,10 +60,11 @@ def report(small, tmp_path_factory):
 
 
 def drawn(page):
-    """For each figure in view, the methods that it draws at full strength, and its y range."""
+    """For each figure in view, the methods that it draws, those that are faint, and its y range."""
     return page.locator(".plot:visible").evaluate_all(
         """plots => Object.fromEntries(plots.map(plot => [plot.dataset.key, {
-            methods: [...new Set(plot.data.filter(t => t.meta && t.opacity != 0.3).map(t => t.name))],
+            methods: [...new Set(plot.data.filter(t => t.meta && !t.fill).map(t => t.name))],
+            faint: plot.data.filter(t => t.opacity == 0.3).map(t => t.name),
             range: plot.layout.yaxis.range,
         }]))"""
     )
@@ -93,7 +94,8 @@ def test_one_picker_drives_every_figure(visit, report):
     page.get_by_role("button", name="None").click()
     page.locator("#picker input[value=branch-point]").check()
     close = drawn(page)
-    assert [figure["methods"] for figure in close.values()] == [["branch-point"]] * 6
+    in_full = [{*figure["methods"]} - {*figure["faint"]} for figure in close.values()]
+    assert in_full == [{"branch-point"}] * 6
     assert "branch-point" not in page.locator(".legendtext").all_text_contents()
     assert page.locator("#d3 .method[open]").get_attribute("data-method") == "branch-point"
     assert page.locator("#d3 .method[open] math mfrac").first.is_visible()
