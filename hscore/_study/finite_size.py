@@ -34,8 +34,14 @@ def _next_order(eos: EquationOfState, eta: Array, particles: Array) -> Array:
     """
     reach = _REACH * eta * np.sqrt(eos.isothermal_compressibility(eta) / particles)
     reach = np.minimum(reach, eta / 2)
-    below, here, above = (ensemble_shift(eos, eta + k * reach) for k in (-1, 0, 1))
-    return np.asarray(abs(above - 2 * here + below) / particles)
+    here = ensemble_shift(eos, eta)
+    # Two widths, as the bend over one may vanish by chance.
+    bends = [
+        abs(ensemble_shift(eos, eta + k * reach) - 2 * here + ensemble_shift(eos, eta - k * reach))
+        / k**2
+        for k in (0.5, 1)
+    ]
+    return np.where(eta + reach < eos.stable_end, np.maximum(*bends) / particles, math.nan)
 
 
 def _wrapping(d: int, eta: float, particles: float) -> float:
