@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hscore._errors import InputError
+from hscore._errors import InputError, warn
 from hscore._files.convention import recognise
 from hscore._files.lines import is_wide_header
 from hscore._files.names import index_in
 from hscore._files.numbers import MISSING
 from hscore._files.roles import Columns, MissingColumnsError, Roles, assign_roles, assignments
-from hscore._files.selection import choose_table, listed, only, rows_by_dimension, select, warn
+from hscore._files.selection import choose_table, listed, only, rows_by_dimension, select
 from hscore._files.table import Row, Table
 from hscore._files.text import log
 from hscore._numerics.conventions import CONVENTIONS, convert, dimension, exact_low_orders
@@ -185,4 +185,4 @@ def read_coefficients(
     found = read_all_coefficients(
         path, dimensions, convention, columns, block=block, encoding=encoding
     )
-    return only(found, "the table")
+    return only(found, path)

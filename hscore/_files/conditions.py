@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hscore._errors import InputError
+from hscore._errors import InputError, warn
 from hscore._files.lines import Setting, settings_in
 from hscore._files.names import plain
 from hscore._files.numbers import MISSING, normalise, parse, parse_count
 from hscore._files.roles import Roles
-from hscore._files.selection import listed, warn
+from hscore._files.selection import listed
 from hscore._files.table import Row
 from hscore._numerics.types import Array
 

@@ -29,10 +29,7 @@ _KEY = re.compile(r"(?:[\w\\{}*/^-]+ ){0,2}[\w\\{}*/^-]+$")
 _STATED = re.compile(
     rf"[\s,;\"]*(?:[^\W\d]\w*\s*=\s*)*({_VALUE}(?: ?[x×*^] ?\d[^\s,;\"]*| \d{{3}}\b(?![.,]\d))*)"
 )
-# What makes a list or a range of it, as "N = 500, 4000" is and "N = 500, 10 runs" is not.
-_MORE_VALUES = re.compile(
-    r"\s*(?:to|and|or|-)\s*\d|[\s,;]*\d[\d.]*+(?! (?!and|or|particles|spheres|disks|atoms)[a-z])"
-)
+_NEXT_VALUE = re.compile(r"\s*(?:to|and|or|-)\s*\d|[\s,;]*\d[\d.]*+(?: ([a-z]+))?")
 # A setting with no sign: "dimension 2", or two cells of a spreadsheet.
 _UNSIGNED = re.compile(r'[\s,;"]*([^\W\d]\w*)[\s,;"]+(\d[\d.,eE^+-]*?)[\s,;"]*')
 _LAMMPS_END = re.compile(r"Loop time of .* with (\d+) atoms")
@@ -152,10 +149,13 @@ def settings_in(text: str, number: int) -> Iterator[tuple[str, Setting]]:
         # The key is the most words that mean something, unless they end a formula: P / kT.
         keys = [" ".join(words[i:]) for i in range(len(words)) if words[i - 1 : i] != ["/"]]
         key = next(filter(_role_of_key, keys), "")
-        value = stated[1].rstrip("." if "(" in stated[1] else ".)]")
+        value = stated[1].rstrip("." if "(" in stated[1] else ".)]}")
         role = _role_of_key(key)
         if role and (role != "d" or value.isdecimal()):
-            yield role, Setting(key, value, number, bool(_MORE_VALUES.match(text, stated.end())))
+            # "N = 500, 4000 particles" is a list, and "N = 500, 10 runs" is not.
+            more = _NEXT_VALUE.match(text, stated.end())
+            is_list = more and (more[1] in (None, "and", "or") or role_of(more[1]) == role)
+            yield role, Setting(key, value, number, bool(is_list))
 
 
 def particles_in_trailer(line: Line) -> Setting | None:

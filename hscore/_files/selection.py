@@ -1,25 +1,21 @@
 """Picking from a file: one table out of its blocks, and the rows of the dimensions wanted."""
 
 import itertools
-import warnings
+import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
 
-from hscore._errors import HscoreWarning, InputError
+from hscore._errors import InputError, warn
 from hscore._files.roles import MissingColumnsError, Roles
 from hscore._files.table import Row, Table, read_tables
-from hscore._files.text import log, read_texts
+from hscore._files.text import Text, log, read_texts
 from hscore._numerics.conventions import MAX_DIMENSION, dimension
 
 T = TypeVar("T")
 _FEW_LINES = 3
 _FEW_BLOCKS = 20
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, HscoreWarning, stacklevel=3)
 
 
 def listed(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:
@@ -91,14 +87,22 @@ def choose_table(
     encoding: str | None,
 ) -> Roles:
     """The one table of a file in which `assign` finds its columns. The user named `headings`."""
+    return choose_among(read_texts(source, encoding), assign, headings, block)
+
+
+def choose_among(
+    texts: Sequence[Text],
+    assign: Callable[[Table], Roles],
+    headings: Iterable[str],
+    block: int | str | None,
+) -> Roles:
+    """As `choose_table`, for a file that has been read."""
     named = {heading.lower() for heading in headings if not heading.isdigit()}
-    texts, blocks = read_texts(source, encoding), list[Table]()
+    blocks: list[Table] = []
     for text in texts:
         blocks += read_tables(text, named, first_block=len(blocks) + 1)
     if not blocks:
-        raise InputError(
-            f"{texts[0].name if texts else source} has no row with two or more numbers"
-        )
+        raise InputError(f"{texts[0].name} has no row with two or more numbers")
     tables = _merged(blocks if block is None else _asked_for(blocks, block))
     usable, useless = [], []
     for table in tables:
@@ -165,7 +169,8 @@ def rows_by_dimension(roles: Roles, wanted: Collection[int] | None) -> dict[int,
     return kept
 
 
-def only(found: Mapping[int, T], name: str) -> T:
+def only(found: Mapping[int, T], source: object) -> T:
     if len(found) > 1:
+        name = source if isinstance(source, str | os.PathLike) else "the table"
         raise InputError(f"{name} holds d = {listed(sorted(found), 20)}; choose one with -d")
     return next(iter(found.values()))

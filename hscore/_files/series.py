@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from hscore._errors import InputError
+from hscore._errors import InputError, warn
 from hscore._files.averaging import average
 from hscore._files.roles import Roles
-from hscore._files.selection import describe_blocks, warn
+from hscore._files.selection import describe_blocks
 from hscore._files.table import Row
 from hscore._files.text import log
 from hscore._files.units import Measured

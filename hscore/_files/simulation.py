@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hscore._errors import InputError
+from hscore._errors import InputError, warn
 from hscore._files.conditions import Conditions, Stated, checked_options
 from hscore._files.names import plain
 from hscore._files.numbers import MISSING, parse
@@ -19,7 +19,7 @@ from hscore._files.roles import (
     assign_roles,
     assignments,
 )
-from hscore._files.selection import choose_table, listed, only, rows_by_dimension, warn
+from hscore._files.selection import choose_table, listed, only, rows_by_dimension
 from hscore._files.series import Points, averaged, find_runs
 from hscore._files.table import Row, Table
 from hscore._files.text import log
@@ -284,4 +284,4 @@ def read_simulation(
         eta=eta,
         discard=discard,
     )
-    return only(found, next(iter(found.values())).name)
+    return only(found, path)

@@ -142,7 +142,8 @@ def _sheets(raw: bytes, name: str) -> list[Text]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            return [_tabulated(_as_shown(one), name, one.title) for one in book.worksheets]
+            texts = [_tabulated(_as_shown(one), name, one.title) for one in book.worksheets]
+        return texts or [_text("", name)]
     except InputError:
         raise
     except Exception as error:  # a damaged workbook raises errors of many kinds

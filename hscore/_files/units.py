@@ -7,11 +7,10 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from hscore._errors import InputError
+from hscore._errors import InputError, warn
 from hscore._files.conditions import Conditions, Stated
 from hscore._files.names import plain, role_of
 from hscore._files.roles import ErrorColumn
-from hscore._files.selection import warn
 from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.types import Array
 from hscore._plugins.data import landmark
@@ -90,7 +89,7 @@ class Units:
             )
 
     def _from_density(self, density: Array, column: int | None) -> Array:
-        return density * self._unit("sigma", column) ** self.d * sphere_volume(self.d)
+        return np.asarray(density * self._unit("sigma", column) ** self.d * sphere_volume(self.d))
 
     def fixed_packing_fraction(self) -> Array:
         """Of a table that has no column for it."""
@@ -115,7 +114,7 @@ class Units:
         if role == "eta":
             return x
         if role in ("V/V0", "rho/rho0"):
-            return self._close_packing() * (x if role == "rho/rho0" else 1 / x)
+            return np.asarray(self._close_packing() * (x if role == "rho/rho0" else 1 / x))
         if role == "volume":
             particles = self.conditions.particles()
             if particles is None or not np.isfinite(particles.values).all():

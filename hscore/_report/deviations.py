@@ -52,7 +52,7 @@ def _figures(result: xr.Dataset, transition: tuple[float, float]) -> list[Plot]:
             {"range": [-half, half]},
             note="Z is shifted to an infinite system where N is known. Bars are one standard "
             "error, with that of the shift; the band is the reference's. Open points are not "
-            "judged, and may lie off the scale.",
+            "judged, and may lie off the scale. Any grey stretch is the phase transition.",
         )
     ]
     if is_judged.any():
@@ -71,7 +71,7 @@ def _figures(result: xr.Dataset, transition: tuple[float, float]) -> list[Plot]:
     freezing, melting = transition
     if freezing <= eta[-1]:
         for figure in figures:
-            figure["layout"]["shapes"] = [style.shaded(freezing, min(melting, 1), "transition")]
+            figure["layout"]["shapes"] = [style.shaded(freezing, min(melting, 1))]
     return figures
 
 

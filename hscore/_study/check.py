@@ -53,12 +53,13 @@ def _published(eos: EquationOfState) -> list[tuple[float, float, float]]:
 
 
 def _reference_error(eos: EquationOfState, eta: Array, z: Array) -> Array:
-    """Its error bar. If that is not its whole error, its distance from nearby simulations counts."""
+    """Its bar or, where that is not its whole error, its miss of nearby simulations if more."""
     known = np.unique(eta[~np.isnan(z)])
     if not len(known):
         return math.nan * z
     nodes = known if len(known) <= _MOST_BARS else np.linspace(known[0], known[-1], _MOST_BARS)
-    bar = np.interp(eta, nodes, eos.uncertainty("compressibility_factor", nodes)) + 0 * z
+    bars = eos.uncertainty("compressibility_factor", nodes)
+    bar = np.where(np.isnan(z), math.nan, np.interp(eta, nodes, bars))
     if eos.own_error or eos.phase != "fluid":
         return bar
     misses = sorted(

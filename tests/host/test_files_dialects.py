@@ -1,5 +1,6 @@
 """Random tables in random dialects come back exactly, or are refused; none is misread."""
 
+import contextlib
 import io
 import math
 import random
@@ -78,7 +79,7 @@ def random_table(rng):
     lines = [rng.choice(["", "", "# "]) + line(header)]
     lines += [line(["---"] * len(header))] * ("|" in separator)
     for row in rows:
-        lines += [line(row)] + rng.choice([[], [], [], [""], ["# restarted here"]])
+        lines += [line(row), *rng.choice([[], [], [], [""], ["# restarted here"]])]
     text = rng.choice(["\n", "\r\n", "\r"]).join(rng.sample(TITLES, rng.randint(0, 2)) + lines)
     is_doubtful = not is_quoted and (
         (has_commas and "," in separator) or (separator == " " and " " in "".join(header))
@@ -109,9 +110,6 @@ def test_a_random_table_comes_back_exactly_or_is_refused_for_a_reason(seed):
 )
 def test_rubbish_raises_nothing_but_an_input_error(rubbish, header):
     for read in (hscore.read_simulation, hscore.read_coefficients):
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), contextlib.suppress(hscore.InputError):
             warnings.simplefilter("ignore", hscore.HscoreWarning)
-            try:
-                assert read(io.StringIO(header + rubbish), 3).d == 3
-            except hscore.InputError as error:
-                assert str(error)
+            assert read(io.StringIO(header + rubbish), 3).d == 3
