@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, derivative, multiply, pad, polyval, roots, solve_increasing
+from hscore.numerics import Array, derivative, divide, multiply, pad, polyval, roots, solve_increasing
 from hscore_alexanian.sheets import principal_singularities
 
 # A zero of r whose c_i is smaller than this is all but cancelled by a zero of q. That makes a branch
@@ -21,6 +21,15 @@ _WEAK = 1e-2
 def _first_positive(points: Array) -> Array:
     on_axis = (points.imag == 0) & (points.real > 0)
     return np.asarray(np.min(points.real, axis=0, where=on_axis, initial=np.inf))
+
+
+def _of_series(polynomial: Array, z: Array) -> Array:
+    """A polynomial in the series z, to as many terms."""
+    value = 0 * z
+    for term in polynomial.T[::-1]:
+        value = multiply(value, z, z.shape[-1])
+        value[..., 0] += term
+    return value
 
 
 def _latex(polynomial: Array) -> str:
@@ -151,6 +160,16 @@ class Solution(hscore.Form):
             )
             powers[0, n] = ((r - n * q)[1:] * powers[1:, n]).sum(axis=0) / (n - 1)
         return np.moveaxis(powers[0, 1:], 0, -1) / (self.b2 * scale)
+
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array:
+        # dz/dx = z r(z)/(x q(z)) gives each term of z from those before it.
+        z = pad(self._pressure(eta)[..., None], count)
+        x = pad([self.b2 * eta, self.b2 * step], 2)
+        for n in range(1, count):
+            top = multiply(z[..., :n], _of_series(self._r, z[..., :n]), n)
+            rate = divide(top, multiply(x, _of_series(self.q, z[..., :n]), n), n)
+            z[..., n] = rate[..., -1] * self.b2 * step / n
+        return divide(z, x, count)
 
     def singular_points(self) -> Sequence[hscore.Singularity]:
         return self._singularities

@@ -78,3 +78,10 @@ def test_an_all_but_real_branch_point_ends_the_domain():
     assert eos.domain_end == pytest.approx(eos.singularities[0].location.real, rel=1e-6)
     with pytest.warns(hscore.DomainWarning):
         assert np.isnan(eos.compressibility_factor(0.3))
+
+
+def test_derivatives_of_high_order_integrate_to_the_one_before():
+    eos, (nodes, weights) = hscore.build("alexanian", d=3), np.polynomial.legendre.leggauss(30)
+    integral = 0.05 * weights @ eos.derivative("pressure", 0.45 + 0.05 * nodes, order=13)
+    ends = eos.derivative("pressure", [0.4, 0.5], order=12)
+    assert integral == pytest.approx(ends[1] - ends[0], rel=1e-9)
