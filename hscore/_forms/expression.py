@@ -16,6 +16,8 @@ from hscore._numerics.types import Array
 
 # A series is kept, and made at least this long, since building an equation asks for so many terms.
 _FEWEST_ORDERS = 16
+# A unit of η for a first look at a form, while its own scale is unknown.
+SHORT_STEP = 2.0**-30
 _CAUSES = (
     "Treat η as one number, and change nothing in place. The usual causes are np.sum, np.dot or "
     "np.prod over terms (write Python's sum), `if`, min or max (write np.where, np.minimum, "
@@ -32,24 +34,26 @@ def real_values(function: Callable[..., Any], *arguments: Array) -> Array:
 
 
 def check_traceable(function: Callable[[Any], Any], eta: Array) -> None:
-    """Raise BuildError unless a formula gives the same values on an array and on series."""
+    """Raise BuildError unless a formula gives the same on an array, on its points and on series."""
     try:
         traced = expand(function, eta, 1.0, 2)[0][..., 0] + 0 * eta
         direct = real_values(function, eta)
+        alone = np.vstack([real_values(function, point[None]) for point in eta])
     except BuildError:
         raise
     except (TypeError, ValueError, IndexError, AttributeError) as error:
         raise BuildError(f"the formula fails with {describe(error)}. {_CAUSES}") from error
-    if not direct.shape == traced.shape == eta.shape:
+    if not direct.shape == traced.shape == alone.shape == eta.shape:
         raise BuildError(f"the formula's result lacks the shape of η. {_CAUSES}")
-    if np.any(np.imag(traced)):
-        raise BuildError("the formula returns complex numbers; Z must be real")
-    differs = np.isfinite(traced) & ~(abs(direct - traced) <= 1e-6 * (1 + abs(traced)))
-    if differs.any():
-        raise BuildError(
-            f"at η = {eta[differs][0]:.4g} the formula gives {direct[differs][0]:.8g} on an array, "
-            f"but {traced[differs][0]:.8g} on its own. {_CAUSES}"
-        )
+    if traced.dtype.kind != "f":
+        raise BuildError("a formula must work in real floats, not complex numbers or fractions")
+    for way, values in (("alone", alone), ("on series", traced)):
+        differs = np.isfinite(traced + values) & ~(abs(direct - values) <= 1e-6 * (1 + abs(values)))
+        if differs.any():
+            raise BuildError(
+                f"at η = {eta[differs][0]:.4g} the formula gives {direct[differs][0]:.8g} in an "
+                f"array, but {values[differs][0]:.8g} {way}. {_CAUSES}"
+            )
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)
@@ -114,7 +118,7 @@ class Expression(Form):
     @cached_property
     @np.errstate(all="ignore")
     def _first_run(self) -> tuple[Array, Trace]:
-        return expand(self._z, np.array([origin(self)]), 1.0, 2, limit=not self.anchor)
+        return expand(self._z, np.array([origin(self)]), SHORT_STEP, 2, limit=not self.anchor)
 
     def singular_points(self) -> Sequence[Singularity] | None:
         if self.singularities is not None:
@@ -130,7 +134,10 @@ class Expression(Form):
             return np.asarray(far)
         # The last hair is left out: to search it for a singularity that is known costs time.
         short = far + (origin(self) - far) * 1e-9
-        found = self._surveys[upwards] = survey(self._z, origin(self), short, sampled=sampled)
+        # In high dimensions all may happen at a tiny η, on the scale of 1/b_2.
+        b2 = 1 if self.anchor else np.fmax.reduce(abs(series[:, 1]) / SHORT_STEP, initial=1)
+        found = survey(self._z, origin(self), short, min(1e-6, 1e-3 / b2), sampled=sampled)
+        self._surveys[upwards] = found
         goes_through = abs(found.end - short) <= 1e-15 * (origin(self) + short)
         if not sampled and not goes_through:
             self._undeclared[upwards] = Singularity(float(found.end), "unknown")

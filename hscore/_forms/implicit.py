@@ -9,7 +9,7 @@ import numpy as np
 
 from hscore._errors import BuildError
 from hscore._forms.base import Singularity, origin
-from hscore._forms.expression import Expression, check_traceable
+from hscore._forms.expression import SHORT_STEP, Expression, check_traceable
 from hscore._numerics import power_series as ps
 from hscore._numerics.continuation import Branch, correct
 from hscore._numerics.dual import with_slope
@@ -41,14 +41,14 @@ class Implicit(Expression):
     @cached_property
     def _first_step(self) -> Array:
         """The series of Newton's step from Z = 1, which starts as 0 + b_2 η."""
-        eta = Trace(1.0, limit=True).variable(0.0, 2 + SPARE_ORDERS)
+        eta = Trace(SHORT_STEP, limit=True).variable(0.0, 2 + SPARE_ORDERS)
         value, slope = self._residual(eta, eta.lift(1.0))
         return np.asarray((-eta.lift(value) / slope).coefficients())
 
     @cached_property
     def _unit(self) -> float:
         """A unit of η in which the series does not overflow."""
-        b2 = np.fmax.reduce(abs(self._first_step[..., 1]), axis=None, initial=1)
+        b2 = np.fmax.reduce(abs(self._first_step[..., 1]) / SHORT_STEP, axis=None, initial=1)
         return float(2 ** -np.round(np.log2(b2)))
 
     @cached_property

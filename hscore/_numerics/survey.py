@@ -11,7 +11,6 @@ from hscore._numerics.roots import bisect
 from hscore._numerics.taylor import LOOK_AHEAD, expand
 from hscore._numerics.types import Array
 
-_FRACTIONS = np.sort(np.append(np.geomspace(1e-6, 0.9, 64), np.linspace(0, 1, 129)[1:]))[:, None]
 # A guard that falls to this fraction of its earlier size has vanished.
 _VANISHED = 1e-12
 # A patch is this many terms of a series, over the widest of these fractions of its η that fits.
@@ -38,10 +37,15 @@ class Survey:
     patches: tuple[Patch, ...] = ()
 
 
-def survey(function: Function, origin: float, far: Any, *, sampled: bool) -> Survey:
-    """Follow a formula from `origin` up or down to `far`, which is the end if it has no other."""
-    fractions = _FRACTIONS[3::4] if sampled else _FRACTIONS
-    grid = origin + (far - origin) * fractions
+def survey(function: Function, origin: float, far: Any, first: float, *, sampled: bool) -> Survey:
+    """Follow a formula from `origin` up or down to `far`, which is the end if it has no other.
+
+    The scan starts at the fraction `first` of the way, and is coarser for a sampled formula.
+    """
+    per_decade, evenly = (3, 32) if sampled else (10, 128)
+    near = np.geomspace(first, 0.9, round(-per_decade * np.log10(first)))
+    fractions = np.sort(np.append(near, np.linspace(0, 1, evenly + 1)[1:]))
+    grid = origin + (far - origin) * fractions[:, None]
     forward = 1.0 if np.all(far >= origin) else -1.0
     series, trace = expand(function, grid, forward, 2)
     values = series[..., 0] + 0 * grid
@@ -50,7 +54,7 @@ def survey(function: Function, origin: float, far: Any, *, sampled: bool) -> Sur
     for index, guard in enumerate(trace.guards):
         for zero in _zeros(_part(function, forward, "guards", index), guard, grid):
             width = _patch_width(function, zero)
-            stops.append(np.where(width > 0, np.nan, zero))
+            stops.append(np.where((width > 0) | _is_join(function, zero), np.nan, zero))
             if width.any():
                 patches.append(Patch(zero, width))
     end = forward * np.fmin.reduce(forward * np.array(stops))
@@ -125,6 +129,18 @@ def _patch_width(function: Function, centre: Array) -> Array:
         agrees = abs(ps.polyval(series, sides) - direct) <= 1e-12 * (1 + abs(direct))
         width = np.where(agrees.all(axis=0), fraction * centre, width)
     return np.nan_to_num(width)
+
+
+def _is_join(function: Function, eta: Array) -> Array:
+    """Whether two branches meet at η, and neither diverges: (η - η_g)^1.5 may start at η_g."""
+    offsets = np.array([[-1e-6], [-1e-12], [1e-12], [1e-6]])
+    series, trace = expand(function, eta * (1 + offsets), 1.0, 2)
+    z = series[..., 0]
+    is_bounded = np.all(abs(z[[1, 2]] - z[[0, 3]]) < 1e-2 * (1 + abs(z[[0, 3]])), axis=0)
+    switches = (np.broadcast_to(switch[..., 0], z.shape) for switch in trace.switches)
+    return np.asarray(
+        is_bounded & np.any([gap[0] * gap[3] < 0 for gap in switches] or [False], axis=0)
+    )
 
 
 def _kinks(function: Function, forward: float, switches: list[Array], grid: Array) -> list[float]:

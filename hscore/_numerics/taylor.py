@@ -93,12 +93,12 @@ class Taylor(Traced):
         return self._stripped()
 
     def _stripped(self) -> "Taylor":
-        if self.trace.limit and np.any(abs(self.c[..., 0]) > _ROUNDING * abs(self.c).max(axis=-1)):
-            return self
-        for order in range(1, min(self.count, SPARE_ORDERS) if self.trace.limit else 0):
-            head, rest = self.c[..., :order], self.c[..., order:]
-            if rest[..., 0].any() and not np.any(abs(head) > _ROUNDING * abs(rest[..., :1])):
-                return self.new(np.concatenate([rest, np.nan * head], axis=-1), self.low + order)
+        size = abs(self.c[..., :SPARE_ORDERS]) if self.trace.limit else np.empty(0)
+        for order in range(1, size.shape[-1]):
+            leading = size[..., order, None]
+            if np.any(leading > 0) and not np.any(size[..., :order] > _ROUNDING * leading):
+                c = np.concatenate([self.c[..., order:], np.nan * self.c[..., :order]], axis=-1)
+                return self.new(c, self.low + order)
         return self
 
     def _power(self, exponent: Any) -> Any:
@@ -108,6 +108,10 @@ class Taylor(Traced):
             base = self._guarded()
             low = base.low * np.max(exponent)  # the root of t² is t, but that of t has no series
             c = ps.power(ps.trimmed(base.c), exponent, self.count)
+            is_nothing = ~base.c.any(axis=-1) & (
+                np.asarray(exponent) > 0
+            )  # as from np.maximum(u, 0)
+            c = np.where(is_nothing[..., None], 0, c)
             return self.new(np.nan * c) if low % 1 else self.new(c, int(low))
         if exponent < 0:
             return (1 / self)._power(-exponent)

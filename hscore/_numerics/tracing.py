@@ -47,6 +47,7 @@ COMPOSITES: dict[str, Callable[..., Any]] = {
     "copy": lambda u: u,
     "real": lambda u: u,
     "atleast_1d": lambda u: u,
+    "shape": lambda u: (),
     "zeros_like": lambda u, dtype=None: 0 * u,
     "ones_like": lambda u, dtype=None: 0 * u + 1,
     "full_like": lambda u, fill_value, dtype=None: 0 * u + fill_value,
@@ -113,6 +114,7 @@ class Traced(NDArrayOperatorsMixin):
     """A stand-in for η that NumPy's functions hand over to `apply`. It never changes in place."""
 
     composites: ClassVar[Mapping[str, Callable[..., Any]]] = COMPOSITES
+    shape: ClassVar[tuple[()]] = ()
 
     def apply(self, name: str, *operands: Any) -> Any:
         raise NotImplementedError
@@ -137,7 +139,7 @@ class Traced(NDArrayOperatorsMixin):
         # Once np.asarray has wrapped a stand-in, np.log calls its method `log`, and so on.
         if name in SLOPES or name in COMPOSITES:
             return functools.partial(self._call, name, self)
-        raise AttributeError(f"η has no attribute {name!r} in a formula: treat it as one number")
+        raise AttributeError(f"η has no attribute {name!r} in a formula")
 
     @property
     def real(self) -> "Traced":

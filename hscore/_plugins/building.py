@@ -105,6 +105,12 @@ class _Recipe:
         return pickle.loads, (cloudpickle.dumps(functools.partial(self.spec.build, self.series)),)
 
 
+def spec_of(eos: EquationOfState) -> Spec:
+    """What an equation of state was built from, whatever is registered by that name now."""
+    assert isinstance(eos._recipe, _Recipe)
+    return eos._recipe.spec
+
+
 def parse_spec(text: str, overrides: Mapping[str, Any] | None = None) -> Spec:
     """Resolve "name" or "name:key=value,key=value"."""
     if not isinstance(text, str):

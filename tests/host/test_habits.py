@@ -74,6 +74,8 @@ def masked(e):
         (aliased, "/="),
         (masked, "indexing"),
         (lambda e: 1 + e if e < 0.5 else 2, "`if`"),
+        (lambda e: cs(e) if np.all(e < 0.5) else 13, "`if`"),
+        (lambda e: (1 / (1 - 1j * e)).real, "complex"),
         (lambda e: max(1 + e, 1.2), "np.maximum"),
         (lambda e: math.exp(e), "write np.exp for math.exp"),
         (lambda e: 1 + np.floor(e), r"numpy\.floor"),
@@ -135,6 +137,21 @@ def test_an_idle_branch_ends_nothing_and_the_kink_is_found(joined):
 )
 def test_a_true_singularity_still_ends_the_domain(function):
     assert built(Formula(function)).domain_end == pytest.approx(0.5, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "onset",
+    [lambda x: np.where(x > 0, x**1.5, 0), lambda x: np.maximum(x, np.zeros(x.shape)) ** 1.5],
+)
+def test_a_power_may_set_in_at_a_transition(onset):
+    eos = built(Formula(lambda e: cs(e) + e * onset(e - 0.3)))
+    assert eos.domain_end == pytest.approx(ETA0)
+    assert eos.excess_free_energy(0.5) == pytest.approx(5 + 0.2**2.5 / 2.5, rel=1e-12)
+
+
+def test_a_pole_is_found_in_a_high_dimension():
+    eos = built(Formula(lambda e: 1 / (1 - 2.0**49 * e)), d=50)
+    assert eos.domain_end == pytest.approx(2.0**-49, rel=1e-12, abs=0)
 
 
 def test_a_singularity_missing_from_the_list_is_found():
