@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 import hscore
-from hscore_differential.approximant import Shape
-from hscore_differential.ensemble import FEWEST_TERMS, MOST_TERMS, ensemble, exact_rational
-from hscore_differential.mean import Mean, commonest, estimate
+from hscore_differential.approximant import Equations, Shape
+from hscore_differential.ensemble import MOST_TERMS, ensemble
+from hscore_differential.estimate import Approximant, estimate, exact_rational
 
 
 def _shape(order: int | None, degree: int, inhomogeneous: int | None, k: int) -> Shape:
@@ -25,6 +25,28 @@ def _terms(
     return terms if degree is None else _shape(order, degree, inhomogeneous, k).terms
 
 
+def _single(series: hscore.VirialSeries, shape: Shape) -> hscore.Form:
+    equations = Equations([shape], 2.0 ** (series.d - 1))
+    solutions = equations.solutions(np.atleast_2d(series.reduced))
+    if np.isnan(solutions.sides).all(axis=1).any():
+        raise hscore.BuildError("no equation of these degrees fits; change one of them")
+    if series.b.ndim > 1:
+        return attrs.evolve(solutions, parameters={"exponent": solutions.nearest_exponent()})
+    return Approximant(solutions, parameters={"exponent": solutions.nearest_exponent().item()})
+
+
+def _most_central(series: hscore.VirialSeries, order: int | None, k: float) -> hscore.Form:
+    """Of the kind asked for. All kinds give the error bar, since one alone shares its bias."""
+    pool, orders = ensemble(series, k), [order] if order else [1, 2]
+    eligible = np.array([shape.order in orders and shape.k == k for shape in pool.members.shapes])
+    if not eligible.any():
+        raise hscore.BuildError(
+            f"no approximant of order {' or '.join(map(str, orders))} with k = {k:g} and at most "
+            f"{pool.terms} parameters is regular up to η = {pool.reach:.4g}; try another order or k"
+        )
+    return estimate(series, pool, eligible)
+
+
 def differential(
     series: hscore.VirialSeries,
     terms: int | None,
@@ -35,23 +57,9 @@ def differential(
 ) -> hscore.Form:
     if exact := exact_rational(series):
         return exact
-    if degree is not None:
-        solutions = _shape(order, degree, inhomogeneous, k).fit(series.reduced, series.d)
-        if np.isnan(solutions.sides).all(axis=1).any():
-            raise hscore.BuildError("no equation of these degrees fits; change one of them")
-        if series.b.ndim > 1:
-            return attrs.evolve(solutions, parameters={"exponent": solutions.nearest_exponent()})
-        return Mean(solutions, parameters={"exponent": solutions.nearest_exponent().item()})
-    # The most typical member speaks for the ensemble, so that Z and its singularities agree.
-    members = ensemble(series, [order] if order else [1, 2], [k], depth=2).by_agreement()
-    typical = members.pick(commonest(members.solutions.radius).min(keepdims=True))
-    facts = {
-        "members": len(members.shapes),
-        "terms": typical.terms,
-        "order": typical.shapes[0].order,
-        "exponent": typical.solutions.nearest_exponent().item(),
-    }
-    return estimate(typical, members, facts)
+    if degree is None:
+        return _most_central(series, order, k)
+    return _single(series, _shape(order, degree, inhomogeneous, k))
 
 
 @hscore.hookimpl
@@ -63,7 +71,7 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         citation="A. J. Guttmann & G. S. Joyce, J. Phys. A 5, L81 (1972)",
         parameters=[
             hscore.Parameter(
-                "terms", None, kind=int, minimum=FEWEST_TERMS, maximum=MOST_TERMS, help="by errors"
+                "terms", None, kind=int, minimum=4, maximum=MOST_TERMS, help="by errors"
             ),
             hscore.Parameter("order", None, kind=int, minimum=1, maximum=2, help="both"),
             hscore.Parameter("degree", None, kind=int, minimum=1, maximum=20, help="ensemble"),

@@ -1,175 +1,261 @@
-"""Many approximants of one series: which are sound, and which agree."""
+"""The consensus of many approximants. The steps are numbered as in docs/consensus.md."""
 
-from collections.abc import Sequence
-from functools import cached_property
+import contextlib
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache, partial
 
 import attrs
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, convert, pade
-from hscore_differential.approximant import Shape, shapes
-from hscore_differential.solutions import Solutions
+from hscore.numerics import Array, convert
+from hscore_differential.members import Known, Members
 
-FEWEST_TERMS, MOST_TERMS = 4, 20
-# A Z this many scatters from the rest has run into an unstable solution.
-LEAP = 10
-_MOST_FITTED = 40
+# A level is the set of approximants with one number of parameters. The top level and the two
+# below it are used, and the lowest needs three parameters to go beyond b_2.
+LEVELS = 3
+FEWEST_TERMS = 5
+# Beyond these, rounding error takes back what further orders would give.
+MOST_TERMS, MOST_FITTED = 20, 40
+
+# A parameter must lower χ² by this much: two standard errors.
+SIGNIFICANT_GAIN = 4
+# One level may gain nothing although the next does, as when it takes two to add a complex pair.
+LOOK_AHEAD = 2
+# Published errors may be too small, but a miss of more errors than this is the approximants' fault.
+LARGEST_ERROR_SCALE = 10
+# A χ² is acceptable up to so many of its standard deviations above its mean.
+ACCEPTABLE_EXCESS = 3
+
+# Each level counts this much of the one above. The top one then holds under 68 % of the weight,
+# so the error bar reaches into the lower ones even when its own members agree.
+LEVEL_WEIGHT = 0.5
+# On series of known sum, Padé approximants err two to three times as much as the others.
+PADE_WEIGHT = 0.5
+
+# Members agree on a singularity if half of their weight puts it within this fraction of one place.
+AGREEMENT = 0.1
+# They are then compared at this fraction of the way to it.
+APPROACH = 0.95
+# With fewer members, or a relative scatter of Z above this, there is no estimate.
+FEWEST_MEMBERS, LARGEST_SCATTER = 6, 1
+
+# What a deviation counts for in choosing the central member. Z matters most.
+Z_IMPORTANCE, COEFFICIENT_IMPORTANCE, RADIUS_IMPORTANCE, CLEARANCE_IMPORTANCE = 3, 0.6, 0.5, 0.3
+PREDICTED_ORDERS = 3
+# Clearances that differ by less than this fraction are equally good.
+CLEARANCE_RESOLUTION = 0.1
+
+# With fewer parameters than this the levels hold few shapes, which agree by chance too often.
+# The power was chosen on series of known sum; it doubles the bar at five.
+AMPLE_TERMS, WIDENING_POWER = 8, 1.5
+
+ONE_SIGMA = 0.6827
+
+Levels = Callable[[int], Members]
 
 
-def exact_rational(series: hscore.VirialSeries) -> hscore.Rational | None:
-    """The rational function that an errorless series is, with coefficients to spare, if any."""
-    count = min(len(series), MOST_TERMS)
-    if np.any(series.std > 0):
-        return None
-    p, q = pade(series.b, count // 2, (count - 1) // 2)
-    if len(p) + len(q) >= count:
-        return None
-    form = hscore.Rational(p, q, notes=["the series is that of a rational function, given here"])
-    return form if np.allclose(form.taylor(len(series), 1), series.b, rtol=1e-9, atol=0) else None
+class TooFewTermsError(hscore.InputError, hscore.BuildError):
+    """The series is too short for an honest error bar."""
 
 
-def is_defective(solutions: Solutions, d: int) -> Array:
-    """Whether each equation is singular on or near the fluid's range of η."""
-    reach, zeros = min(1.2 * hscore.fluid_range(d), 0.95), solutions.zeros
-    in_the_way = (zeros.real < reach) & (abs(zeros.imag) < 0.3 * zeros.real)
-    return np.asarray(in_the_way.any(axis=-1) | np.isnan(solutions.sides).any(axis=(0, 2)))
+@attrs.frozen(eq=False)
+class Ensemble:
+    """The regular members of the top levels, with their weights and their Z at η = `reach`."""
 
-
-def scatter(values: Array) -> Array:
-    """Half the central 68 % range along the first axis."""
-    return np.asarray(np.diff(np.percentile(values, [16, 84], axis=0), axis=0)[0] / 2)
-
-
-@attrs.frozen(slots=False, eq=False)
-class Members:
-    """Approximants, each built from its own row of `inputs`: B_n/B_2^(n-1).
-
-    An input is normal, with the deviation that its row of `roots` gives from unit normals.
-    """
-
-    d: int
-    shapes: Sequence[Shape]
-    inputs: Array
-    roots: Array
-    known: Array
-
-    def pick(self, index: Array) -> "Members":
-        chosen = [self.shapes[i] for i in index]
-        subset = Members(self.d, chosen, self.inputs[index], self.roots[index], self.known)
-        vars(subset).update(solutions=self.solutions.pick(index), z=self.z[index])  # already known
-        return subset
-
-    def fit(self, inputs: Array) -> Solutions:
-        """Each member on its own stack of inputs, joined."""
-        return Solutions.join([s.fit(c, self.d) for s, c in zip(self.shapes, inputs, strict=True)])
-
-    @cached_property
-    def solutions(self) -> Solutions:
-        return self.fit(self.inputs)
-
-    @cached_property
-    def z(self) -> Array:
-        """Z at the top of the fluid range."""
-        top = np.where(is_defective(self.solutions, self.d), np.nan, hscore.fluid_range(self.d))
-        return np.asarray(self.solutions.pick(slice(None), rough=True).z(top[None])[0])
-
-    @cached_property
-    def predicted(self) -> Array:
-        return self.solutions.taylor(len(self.known) + 3, 1 / self.solutions.b2)
+    members: Members
+    weights: Array
+    z: Array
+    reach: float
+    singularity: float  # the η on which they agree, or infinity
+    tried: int
+    terms: int  # the parameters of the top level
+    chi_squared: float  # of its typical member, or 0 if that only interpolates
 
     @property
-    def terms(self) -> int:
-        return max(shape.terms for shape in self.shapes)
+    def known(self) -> Known:
+        return self.members.known
 
     @property
-    def matches(self) -> int:
-        kept = np.append((self.inputs == self.known).all(axis=0), False)
-        return min(int(np.argmin(kept)), *(shape.terms for shape in self.shapes))
+    def degrees_of_freedom(self) -> int:
+        return len(self.known) - self.terms
 
-    def sound(self) -> Array:
-        """The members that are regular in the fluid, and have no stray singularity near 0."""
-        good = ~is_defective(self.solutions, self.d)
-        if good.any():
-            good &= self.solutions.radius >= np.median(self.solutions.radius[good]) / 2
-        index = np.flatnonzero(good)
-        return np.asarray(index[np.isfinite(self.z[index] + self.predicted[index].sum(axis=1))])
+    @property
+    def acceptable_chi_squared(self) -> float:
+        mean = max(self.degrees_of_freedom, 1)
+        return float(mean + ACCEPTABLE_EXCESS * np.sqrt(2 * mean))
 
-    def by_agreement(self) -> "Members":
-        """Sorted by distance from the median, in Z and the first three unknown coefficients."""
-        keys = np.column_stack([self.predicted[:, -3:], self.z])
-        offsets = abs(keys - np.median(keys, axis=0))
-        scale = np.median(offsets, axis=0) + 1e-14 * abs(keys).min(axis=0) + 1e-300
-        return self.pick(np.argsort(((offsets / scale) ** 2).sum(axis=1), kind="stable"))
+    @property
+    def error_scale(self) -> float:
+        """Step 6: the factor by which the coefficients scatter more than their errors say."""
+        return error_scale(self.chi_squared, self.degrees_of_freedom)
 
-    def refitted(self, later: Array, errors: Array) -> "Members":
-        """Least squares: the inputs move within their errors to meet the `later` orders too."""
-        count, size = len(self.shapes), self.terms
-        shift, step = np.zeros((count, size, 1)), 1e-3
-        spread = self.roots[..., :size]
-        for _ in range(4):
-            trials = shift + step * np.eye(size, size + 1)
-            solutions = self.fit(self.known + (spread @ trials).swapaxes(1, 2))
-            predicted = solutions.taylor(len(self.known), 1 / solutions.b2)
-            misses = ((predicted - self.known)[:, later] / errors).reshape(count, size + 1, -1)
-            misses[~(abs(misses) < 1e12).all(axis=(1, 2))] = 0  # a member that broke stays put
-            slopes = (misses[:, :-1] - misses[:, -1:]) / step
-            u, singular, _ = np.linalg.svd(
-                np.dstack([slopes, np.tile(np.eye(size), (count, 1, 1))])
-            )
-            root = u / singular[:, None]
-            pull = slopes @ misses[:, -1, :, None] + shift
-            shift = shift - root @ (root.swapaxes(1, 2) @ pull)
-        return attrs.evolve(self, inputs=self.known + (spread @ shift)[..., 0], roots=spread @ root)
+    @property
+    def widening(self) -> float:
+        """Step 6: the factor on the error bar of a short series."""
+        return float(max(AMPLE_TERMS / self.terms, 1) ** WIDENING_POWER)
+
+    @property
+    def scatter(self) -> float:
+        """Roughly the relative error bar of Z at the reach, without the coefficients' noise."""
+        middle = quantile(self.z, self.weights, 0.5)
+        return self.widening * quantile(abs(self.z / middle - 1), self.weights, ONE_SIGMA)
 
 
-def ensemble(
-    series: hscore.VirialSeries, orders: Sequence[int], ks: Sequence[int], depth: int
-) -> Members:
-    """The sound approximants that end at the last `depth` informative coefficients."""
-    series = series.first(max(FEWEST_TERMS, min(len(series), _MOST_FITTED)))
-    known = series.reduced
-    errors = np.nan_to_num(convert(series.std, series.d, "b", "reduced"))
-
-    def members_of(chosen: Sequence[Shape]) -> Members:
-        inputs = np.tile(known, (len(chosen), 1))
-        return Members(
-            series.d, chosen, inputs, np.tile(np.diag(errors), (len(chosen), 1, 1)), known
+def ensemble(series: hscore.VirialSeries, k: float = 0) -> Ensemble:
+    """Steps 1 to 4, for approximants of Z, of Z (1 - η)^d and of Z (1 - η)^k."""
+    if len(series) < FEWEST_TERMS:
+        raise TooFewTermsError(
+            f"{FEWEST_TERMS} coefficients are needed for an honest error bar (b_1 to "
+            f"b_{FEWEST_TERMS}), but {series.source!r} has {len(series)}; bring more, or use a "
+            "single approximant"
         )
+    series = series.first(min(len(series), MOST_FITTED))
+    errors = convert(series.std, series.d, "b", "reduced")
+    known = Known(
+        d=series.d,
+        values=tuple(series.reduced),
+        errors=tuple(np.nan_to_num(errors)),
+        lacks_errors=bool(np.isnan(errors).any()),
+        top=hscore.fluid_range(series.d),
+    )
+    return _ensemble(known, tuple(sorted({0, series.d, k})))
 
-    def informative(predicted: Array) -> Array:
-        """The orders that are known better than they are predicted. Others add only noise."""
-        predicted = predicted[:, : len(known)]
-        miss = abs(np.median(predicted, axis=0) - known)
-        return np.asarray(np.maximum(scatter(predicted), miss / 3) >= errors)
 
-    groups: list[tuple[list[Shape], Array, Array]] = []
-    first_noisy = len(known) + 1
-    for n in range(FEWEST_TERMS, min(len(known), MOST_TERMS) + 1):
-        if len(groups) >= depth and not informative(groups[-1][2])[n - 1]:
-            first_noisy = n
-            break
-        candidates = [shape for k in ks for order in orders for shape in shapes(n, order, k)]
-        if not candidates:
-            continue
-        members = members_of(candidates)
-        index = members.sound()
-        if len(groups) >= depth:
-            earlier = np.concatenate([z for _, z, _ in groups[-depth:]])
-            index = index[abs(members.z[index] - np.median(earlier)) <= LEAP * scatter(earlier)]
-        if 4 * len(index) >= len(candidates):
-            groups.append(
-                ([candidates[i] for i in index], members.z[index], members.predicted[index])
-            )
-    if not groups:
-        raise hscore.BuildError("nearly every approximant is singular in the fluid range")
-    members = members_of([shape for group in groups[-depth:] for shape in group[0]])
-    predicted = groups[-1][2][:, : len(known)]
-    later = informative(predicted) & (np.arange(len(known)) >= first_noisy)
-    if later.any():
-        # Past the first noisy order, others may tell more than the members can extrapolate.
-        # A tenth of the scatter stands for each member's own error at those orders.
-        refitted = members.refitted(later, np.hypot(errors, scatter(predicted) / 10)[later])
-        index = refitted.sound()
-        members = refitted.pick(index) if 2 * len(index) > len(members.shapes) else members
-    return members
+@lru_cache(maxsize=32)  # a comparison asks for each ensemble twice, once for each method
+def _ensemble(known: Known, ks: Sequence[float]) -> Ensemble:
+    level = cache(partial(Members.fit, known, ks=ks))  # step 1
+    pool = steadiest(known, level) if known.lacks_errors else gather(level, top_level(known, level))
+    if pool.scatter > LARGEST_SCATTER:
+        raise hscore.BuildError(
+            f"the approximants differ by more than Z itself at η = {pool.reach:.4g}, so no honest "
+            "error bar exists; if a coefficient is rounded or doubtful, give it a larger error"
+        )
+    return pool
+
+
+def top_level(known: Known, level: Levels) -> int:
+    """Step 2: add parameters until more of them would only fit the noise."""
+
+    def scale(terms: int) -> float:
+        return error_scale(level(terms).typical_chi_squared, len(known) - terms)
+
+    def gains(terms: int, more: int) -> bool:
+        before, needed = level(terms).typical_chi_squared, SIGNIFICANT_GAIN * (more - terms)
+        if before <= needed:  # no fit could gain enough, so none is made
+            return False
+        return before - level(more).typical_chi_squared > needed * scale(more) ** 2
+
+    most = min(len(known), MOST_TERMS)
+    for terms in range(max(FEWEST_TERMS, known.last_exact), most):
+        ahead = range(terms + 1, min(terms + LOOK_AHEAD, most) + 1)
+        if scale(terms) <= LARGEST_ERROR_SCALE and not any(gains(terms, more) for more in ahead):
+            return terms
+    return most
+
+
+def steadiest(known: Known, level: Levels) -> Ensemble:
+    """Step 2 without errors, where only a growing scatter shows that noise has set in."""
+    pools = []
+    for terms in range(FEWEST_TERMS, min(len(known), MOST_TERMS) + 1):
+        with contextlib.suppress(hscore.BuildError):
+            pools.append(gather(level, terms))
+    # If there is none, the lowest level raises its error again.
+    return min(pools or [gather(level, FEWEST_TERMS)], key=lambda pool: pool.scatter)
+
+
+def error_scale(chi_squared: float, degrees_of_freedom: int) -> float:
+    """The Birge ratio, but never below 1."""
+    return float(np.sqrt(max(chi_squared / max(degrees_of_freedom, 1), 1)))
+
+
+def gather(level: Levels, terms: int) -> Ensemble:
+    """Steps 3 and 4: weigh the members of the top levels, and keep those that are regular."""
+    levels = [level(terms - below) for below in range(LEVELS)]
+    members = Members.join(levels)
+    weights = np.concatenate([LEVEL_WEIGHT**below * merit(one) for below, one in enumerate(levels)])
+    singularity = agreed_singularity(members, weights)
+    reach = min(members.known.top, APPROACH * singularity)
+    z = z_where_regular(members, reach)
+    regular = np.flatnonzero(np.isfinite(z) & (weights > 0))
+    if len(regular) < FEWEST_MEMBERS:
+        raise hscore.BuildError(
+            f"only {len(regular)} of {len(members)} approximants are regular up to η = "
+            f"{reach:.4g}, and the rest do not agree on a singularity: too few for an error bar"
+        )
+    return Ensemble(
+        members=members.pick(regular),
+        weights=weights[regular] / weights[regular].sum(),
+        z=z[regular],
+        reach=reach,
+        singularity=singularity,
+        tried=len(members),
+        terms=terms,
+        chi_squared=levels[0].typical_chi_squared if members.known.is_fitted_by(terms) else 0.0,
+    )
+
+
+def merit(level: Members) -> Array:
+    """Step 3: weights within a level, by how well each member meets the orders beyond its own.
+
+    A member that misses by as much as the typical one gets half the weight of a perfect one. A
+    Gaussian likelihood would give all the weight to one lucky member, and the bar would vanish.
+    """
+    built = np.isfinite(level.chi_squared)
+    if not built.any():
+        return np.zeros(len(level))
+    expected = len(level.known) - level.terms + 1
+    fit = 1 / (1 + level.chi_squared / (np.median(level.chi_squared[built]) + expected))
+    return np.asarray(fit / fit[built].mean() * np.where(level.orders == 0, PADE_WEIGHT, 1))
+
+
+def agreed_singularity(members: Members, weights: Array) -> float:
+    """Step 4: the positive η at which most members are singular, or infinity."""
+    ends = members.solutions.end(np.inf)
+    middle = quantile(ends, weights, 0.5)
+    agreeing = abs(ends / middle - 1) < AGREEMENT
+    return middle if weights[agreeing].sum() >= weights.sum() / 2 else np.inf
+
+
+def z_where_regular(members: Members, eta: float) -> Array:
+    """Step 4: each member's Z, or NaN if it is singular on the way there."""
+    solutions = attrs.evolve(members.solutions, rough=True)
+    return np.asarray(solutions.z(np.where(solutions.end(np.inf) > eta, eta, np.nan)[None])[0])
+
+
+def central_member(pool: Ensemble, eligible: Array) -> int:
+    """Step 5: the eligible member that fits the series and lies nearest the middle of all."""
+    members, weights = pool.members, pool.weights
+    everyone = np.ones(len(members), dtype=bool)
+    fitting = best_fitting(pool, everyone)
+
+    def deviation(values: Array, voters: Array, resolution: float = 0) -> Array:
+        offsets = abs(values - quantile(values[voters], weights[voters], 0.5))
+        scatter = quantile(offsets, weights, ONE_SIGMA) + resolution
+        return np.nan_to_num(offsets / scatter, nan=0)
+
+    # A member that misses known coefficients has no say on the next ones, nor on their growth.
+    predicted = members.coefficients(len(pool.known) + PREDICTED_ORDERS)[:, -PREDICTED_ORDERS:]
+    clearance = np.log(members.solutions.clearance(pool.reach))
+    deviations = [
+        Z_IMPORTANCE * deviation(pool.z, everyone),
+        *(COEFFICIENT_IMPORTANCE * deviation(order, fitting) for order in predicted.T),
+        RADIUS_IMPORTANCE * deviation(np.log(members.solutions.radius), fitting),
+        CLEARANCE_IMPORTANCE * deviation(clearance, everyone, CLEARANCE_RESOLUTION),
+    ]
+    candidates = np.flatnonzero(best_fitting(pool, eligible))
+    return int(candidates[np.argmin(np.linalg.norm(deviations, axis=0)[candidates])])
+
+
+def best_fitting(pool: Ensemble, among: Array) -> Array:
+    """Those with an acceptable χ², or one as good as is typical of their highest level."""
+    chi_squared, terms = pool.members.chi_squared, pool.members.terms
+    typical = np.median(chi_squared[among & (terms == terms[among].max())])
+    return np.asarray(among & (chi_squared <= max(pool.acceptable_chi_squared, typical)))
+
+
+def quantile(values: Array, weights: Array, share: float) -> float:
+    """The least value that has `share` of the weight at or below it."""
+    order = np.argsort(values)
+    cumulative = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(cumulative, share * cumulative[-1])]])

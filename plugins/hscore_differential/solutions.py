@@ -39,7 +39,8 @@ def _about(sides: Array, x: Array) -> Array:
 class Solutions(hscore.Form):
     """Z = F(b2 η)/(1 - η)^k for each equation. `sides` holds Q_0, Q_1, Q_2 and P.
 
-    `rough` gives up digits and stiff equations for speed: enough for a choice or a scatter.
+    A single equation takes η of any width. `rough` gives up digits and stiff equations for
+    speed: enough for a choice or a scatter.
     """
 
     sides: Array
@@ -89,18 +90,21 @@ class Solutions(hscore.Form):
 
     def _f(self, eta: Array, *, slope: bool = False) -> Array:
         """F or dF/dη; NaN where the steps do not reach."""
-        x = np.broadcast_to(self.b2 * eta, (len(eta), len(self.start)))
-        goal = np.max(x, axis=0, where=np.isfinite(x), initial=0)
+        x = self.b2 * eta + np.zeros(len(self.start))
+        furthest = np.max(x, axis=0, where=np.isfinite(x), initial=0)
         while len(self._steps) < (80 if self.rough else 400):
             # A few equations of a large sample are stiff, and not worth waiting for.
-            if self._steps and np.sum(sum(self._steps[-1][:2]) < goal) <= len(goal) // 200:
+            if (
+                self._steps
+                and np.sum(sum(self._steps[-1][:2]) < furthest) <= len(self.start) // 200
+            ):
                 break
             self._advance()
         lefts, lengths, series = (np.array(part) for part in zip(*self._steps, strict=True))
         step = np.zeros(x.shape, dtype=int)
         for left in lefts[1:]:
             step += x >= left
-        cell = step * len(goal) + np.arange(len(goal))
+        cell = step * len(self.start) + np.arange(len(self.start))
         t = (x - lefts.take(cell)) / lengths.take(cell)
         if slope:
             series = derivative(series) * self.b2 / lengths[..., None]
@@ -120,6 +124,19 @@ class Solutions(hscore.Form):
     def taylor(self, count: int, scale: float) -> Array:
         f = _local_series(self.sides, self.start, self.b2 * scale, count)
         return multiply(f, power([1, -scale], -self.k, count), count)
+
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array:
+        f, slope = self._f(eta), self._f(eta, slope=True)
+        equation = np.broadcast_to(np.arange(len(self.start)), f.shape).ravel()
+        sides = _about(self.sides[:, equation], np.broadcast_to(self.b2 * eta, f.shape).ravel())
+        start = np.column_stack([f.ravel(), slope.ravel() / self.b2])
+        local = _local_series(sides, start, self.b2 * step, count).reshape(*f.shape, count)
+        return multiply(local, power([1 - eta, -step], -self.k, count), count)
+
+    def clearance(self, eta: float) -> Array:
+        """How near a singularity comes to the range up to η, relative to its distance from 0."""
+        gaps = abs(self.zeros - np.clip(self.zeros.real, 0, eta)) / abs(self.zeros)
+        return np.asarray(np.min(gaps, axis=-1, where=np.isfinite(self.zeros), initial=1))
 
     @cached_property
     @np.errstate(all="ignore")

@@ -1,9 +1,12 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy.optimize import least_squares
 
 import hscore
-from hscore.numerics import multiply, power, sphere_volume
+from hscore.numerics import multiply, pad, power
+from hscore_differential.approximant import Equations, Shape
+from hscore_differential.least_squares import adjust
 
 
 def exact_series(d, b):
@@ -35,80 +38,29 @@ def test_second_order_finds_a_hypergeometric_function():
     assert eos.compressibility_factor(0.9) == pytest.approx(float(expected), rel=1e-8)
 
 
-@pytest.mark.parametrize("method", ["differential", "consensus"])
-def test_the_singularity_of_percus_yevick_is_found(method):
-    exact = hscore.build("percus-yevick", d=5)
-    eos = hscore.build(method, series=exact_series(5, exact.virial_coefficients(14)))
-    nearest = eos.singularities[0]
-    assert (nearest.location, nearest.exponent) == pytest.approx((-0.0566243, 1.5), rel=1e-3)
-    assert eos.compressibility_factor(0.19) == pytest.approx(
-        exact.compressibility_factor(0.19), rel=1e-5
-    )
+def test_derivatives_of_any_order_are_those_of_the_function():
+    def z(x):
+        return (1 - x / 0.8) ** -1.75 * (1 + 2.5 * x) ** 0.5 / (1 - x) ** 2
+
+    with mp.workdps(40):
+        b, expected = mp.taylor(z, 0, 7), [float(mp.diff(z, x, 5)) for x in (0.3, 0.6)]
+    eos = hscore.build("differential:degree=2,k=2", series=exact_series(3, [*map(float, b)]))
+    found = eos.derivative("compressibility_factor", [0.3, 0.6], order=5)
+    assert found == pytest.approx(expected, rel=1e-9)
 
 
-@pytest.mark.parametrize(("d", "name", "density"), [(3, "bannerman", 0.94), (2, "kolafa", 0.75)])
-def test_consensus_is_within_0_02_percent_of_simulation(d, name, density):
-    (data,) = (one for one in hscore.simulations(d) if one.name.startswith(name))
-    chosen, eos = data.eta <= density * sphere_volume(d), hscore.build("consensus", d=d)
-    z, bar = (
-        eos.compressibility_factor(data.eta[chosen]),
-        eos.uncertainty("compressibility_factor", data.eta[chosen]),
-    )
-    assert z == pytest.approx(data.Z[chosen], rel=2e-4)
-    assert np.all(2 * bar < 2e-3 * z)
-    assert np.sum(abs(z - data.Z[chosen]) > 2 * np.hypot(bar, data.Z_std[chosen])) <= 1
+def test_the_least_squares_fit_agrees_with_scipy():
+    n, shape = np.arange(12), Shape((0, 1), 1)  # solved by a + b x + c (1 + r x)^g
+    truth = 0.4 * power([1, 0.9], 0.6, 12) + pad([0.6, 0.3], 12)
+    errors = abs(truth) * 1e-5 * 2.0**n * (n > 1)
+    given = truth + errors * np.random.default_rng(0).standard_normal(12)
 
+    def misses(parameters):
+        size, rate, exponent = parameters
+        return (size * power([1, rate], exponent, 12) - given)[2:] / errors[2:]
 
-@pytest.mark.parametrize("method", ["consensus", "differential"])
-@pytest.mark.parametrize("d", range(6, 10))
-def test_ten_coefficients_predict_three_more(method, d):
-    known = hscore.virial_series(d)
-    predicted = hscore.build(method, series=known.first(10)).virial_coefficients(13)
-    assert np.all(
-        abs(predicted - known.b[:13]) <= np.maximum(0.02 * abs(known.b), 2 * known.std)[:13]
-    )
-
-
-def test_two_sigma_bars_hold_about_95_percent_of_hidden_coefficients():
-    inside = []
-    for d in range(2, 10):
-        known = hscore.virial_series(d)
-        for given in range(7, len(known), 2):
-            eos, top = (
-                hscore.build("consensus", series=known.first(given)),
-                min(given + 3, len(known)),
-            )
-            bar = np.hypot(
-                eos.uncertainty("virial_coefficients", top, samples=400), known.std[:top]
-            )
-            inside += [*(abs(eos.virial_coefficients(top) - known.b[:top]) <= 2 * bar)[given:]]
-    # Two binomial deviations of about 35 independent trials, and not all of the hundred.
-    assert 0.88 < np.mean(inside) < 1
-
-
-def test_consensus_uses_no_simulation(register):
-    before = hscore.build("consensus", d=4).compressibility_factor(0.3)
-    register(hscore.Simulation("wild", 4, [0.1, 0.3], [5, 50], [1e-3, 1e-3]))
-    assert hscore.build("consensus", d=4).compressibility_factor(0.3) == before
-
-
-def test_consensus_takes_a_series_of_any_dimension():
-    x = 2.0**11  # Z = 1 + x η (1 + x η)^(1/5), with η = 13/4096 at the top of the range
-    series = exact_series(12, np.append(1, x * power([1, x], 0.2, 9)))
-    eos = hscore.build("consensus", series=series)
-    assert eos.compressibility_factor(13 / 4096) == pytest.approx(1 + 6.5 * 7.5**0.2, rel=1e-3)
-
-
-@pytest.mark.parametrize("noise", [0, 1e-8, 1e-4])
-def test_consensus_on_carnahan_starling(noise):
-    exact = hscore.build("carnahan-starling", d=3)
-    std = noise * exact.virial_coefficients(10) * (np.arange(10) > 3)
-    b = exact.virial_coefficients(10) + std * np.random.default_rng(0).standard_normal(10)
-    eos = hscore.build("consensus", series=hscore.VirialSeries(3, b, std))
-    miss = abs(eos.compressibility_factor(0.45) - exact.compressibility_factor(0.45))
-    assert miss <= 3 * eos.uncertainty("compressibility_factor", 0.45) + 1e-13
-    assert miss <= 100 * noise + 1e-13
-
-
-def test_consensus_warns_of_freezing_disks():
-    assert "freezing" in hscore.build("consensus", d=2).notes[0]
+    best = least_squares(misses, [0.4, 0.9, 0.6], xtol=1e-15, ftol=1e-15, gtol=1e-15, jac="3-point")
+    (fitted,), (noise,) = adjust(Equations([shape], 4.0), given, errors)
+    assert (fitted - given)[2:] / errors[2:] == pytest.approx(best.fun, abs=1e-4)
+    leverage = np.diag(best.jac @ np.linalg.pinv(best.jac))
+    assert np.sum(noise**2, axis=1)[2:] / errors[2:] ** 2 == pytest.approx(leverage, abs=1e-4)

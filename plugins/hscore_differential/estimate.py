@@ -1,0 +1,90 @@
+"""The equation of state that stands for an ensemble: one approximant, with the error of all."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+import hscore
+from hscore.numerics import Array, pade
+from hscore_differential.ensemble import MOST_TERMS, Ensemble, central_member
+from hscore_differential.notes import notes
+from hscore_differential.replicas import Replicas
+from hscore_differential.solutions import Solutions
+
+_DISKS_END = 0.75 * np.pi / 4 + 1e-12
+_DISKS = (
+    "the virial series does not see freezing: above density 0.75 (η = 0.589) real disks fall "
+    "below this Z by far more than its error bar"
+)
+# A coefficient is given back if it is right to this relative error.
+_MATCH = 1e-10
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Approximant(hscore.Form):
+    """One solution. If it stands for a `pool`, that gives it an error of its own."""
+
+    solution: Solutions
+    pool: Ensemble | None = None
+
+    def z(self, eta: Array) -> Array:
+        return self.solution.z(eta)
+
+    def slope(self, eta: Array) -> Array:
+        return self.solution.slope(eta)
+
+    def taylor(self, count: int, scale: float) -> Array:
+        return np.asarray(self.solution.taylor(count, scale)[0])
+
+    def taylor_at(self, eta: Array, count: int, step: float) -> Array:
+        return self.solution.taylor_at(eta, count, step)
+
+    def end(self, limit: float) -> Array:
+        return np.asarray(self.solution.end(limit)[0])
+
+    def singular_points(self) -> Sequence[hscore.Singularity]:
+        return self.solution.singularities_of(0)
+
+    @property
+    def own_error(self) -> bool:
+        return self.pool is not None
+
+    def replicas(self, count: int, rng: np.random.Generator) -> Replicas:
+        assert self.pool is not None
+        return Replicas.draw(self.pool, self.solution, count, rng)
+
+
+def exact_rational(series: hscore.VirialSeries) -> hscore.Rational | None:
+    """The rational function that an errorless series is, with coefficients to spare, if any."""
+    count = min(len(series), MOST_TERMS)
+    if np.any(series.std > 0):
+        return None
+    p, q = pade(series.b, count // 2, (count - 1) // 2)
+    if len(p) + len(q) >= count:
+        return None
+    form = hscore.Rational(p, q, notes=["the series is that of a rational function, given here"])
+    return form if np.allclose(form.taylor(len(series), 1), series.b, rtol=1e-9, atol=0) else None
+
+
+def estimate(series: hscore.VirialSeries, pool: Ensemble, eligible: Array) -> Approximant:
+    """The most central of the `eligible` members."""
+    centre = central_member(pool, eligible)
+    solution, known = pool.members.solutions.pick([centre]), pool.known
+    own = solution.taylor(len(known), 1 / known.b2)[0]
+    is_given_back = np.isclose(own, known.values, rtol=_MATCH, atol=1e-15)
+    form = Approximant(
+        solution,
+        pool,
+        matches=int(np.cumprod(is_given_back).sum()),
+        notes=notes(pool, centre, len(series)),
+        parameters={
+            "members": len(pool.members),
+            "terms": pool.members.terms[centre],
+            "order": pool.members.orders[centre],
+            "exponent": solution.nearest_exponent().item(),
+        },
+    )
+    if series.d == 2:
+        return attrs.evolve(form, valid=(0, _DISKS_END), notes=[_DISKS, *form.notes])
+    return form
