@@ -1,18 +1,19 @@
 """A measured distribution of sizes, as diameters and number fractions."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
-from hscore._errors import InputError
+from hscore._errors import InputError, warn
+from hscore._files.lines import DELIMITERS, classify, split
 from hscore._files.names import looks_like_error
 from hscore._files.roles import Columns, MissingColumnsError, Roles, assign_roles, assignments
-from hscore._files.selection import choose_table, warn
+from hscore._files.selection import choose_among
 from hscore._files.table import Table
-from hscore._files.text import log
+from hscore._files.text import Text, log, read_texts
 from hscore._numerics.types import Array
 
 # What a column may hold, in order of preference, and the words of a heading that show it.
@@ -21,19 +22,19 @@ _SIZES = {
     "radius": r"radius|radii|rad|r[hp]?",
 }
 _AMOUNTS = {
-    "number": r"numbers?|num|counts?|particles|moles?|molar|mol|[nx]|q0",
+    "number": r"numbers?|num|counts?|moles?|molar|mol|n|q0",
     "volume": r"volumes?|vol|v|mass|wt|weight (?:fraction|percent|%)|by weight|phi|φ|q3",
 }
 # These name an amount without saying of what. Like --fractions, they are taken to be by number.
-_PLAIN_AMOUNT = r"(?:fractions?|frac|frequency|freq|probability)(?: i)?"
+_PLAIN_AMOUNT = r"(?:fractions?|frac|x|frequency|freq|probability|particles)(?: i)?"
 # These make a column something else: a running total, a density, a bin's edge, another weighting.
 _OTHER = (
     r"cum\w*|under\w*|over\w*|passing|pdf|per(?! cent)|d?log\w*|d?ln\w*|d[nv]"
     r"|lower|upper|min\w*|max\w*|from|to|width|intensity|surface|area|id|index|bin(?= number)"
+    r"|[nuμmc]?m ?[23]"
 )
 _WEIGHTED = r"volume|vol|mass|weight|weighted|intensity|surface|area"
-# Headings by which the header is told from a title.
-_HEADINGS = ("diameter", "radius", "size", "count", "number", "fraction", "frequency", "volume")
+_PERCENT_SIGN = re.compile(r'(?<=\d)\s?%(?=\s*(?:[,;|\t"]|$))')
 # Fractions or percentages that miss their total by more than this share have lost rows.
 _ROUNDED_TOTAL = 0.02
 
@@ -65,9 +66,25 @@ def _role_shown(heading: str) -> str | None:
         is_both = len(sizes) > 1 and _has(_SIZES["diameter"], re.sub(r"sizes?", "", words))
         return None if is_both else sizes[-1]
     amounts = [role for role, pattern in _AMOUNTS.items() if _has(pattern, words)]
-    if amounts == ["number", "volume"] and not _has("numbers?|counts?", words):
-        return "volume"  # as in "x_vol" and "volume of particles"
     return amounts[0] if len(amounts) == 1 else None
+
+
+def _is_plain_amount(heading: str) -> bool:
+    return bool(re.fullmatch(_PLAIN_AMOUNT, _words(heading)))
+
+
+def _headings_in(text: Text) -> Iterator[str]:
+    """The cells that could head a column, by which the header is told from a title."""
+    for number, raw in enumerate(text.lines, start=1):
+        line = classify(number, raw)
+        if line.words > line.numbers:
+            cells = {cell for mark in (*DELIMITERS, "  ") for cell in split(line.text, mark)}
+            yield from (cell for cell in cells if _role_shown(cell) or _is_plain_amount(cell))
+
+
+def _without_percent_signs(text: Text) -> Text:
+    """A spreadsheet's 12.5% as the number 12.5e-2."""
+    return attrs.evolve(text, lines=tuple(_PERCENT_SIGN.sub("e-2", line) for line in text.lines))
 
 
 def _counts_rows(table: Table, column: int) -> bool:
@@ -81,15 +98,15 @@ def _roles(table: Table, given: Mapping[str, str]) -> Roles:
     for column in roles.unassigned():
         heading = table.heading(column)
         role = _role_shown(heading)
-        is_vague = _has("sizes?", _words(heading)) and not _has("diam\\w*|d", _words(heading))
-        if role == "diameter" and is_vague and _has("radius|radii", title):
+        is_explicit = _has(r"diam\w*|d", _words(heading))
+        if role == "diameter" and not is_explicit and _has("radius|radii", title):
             role = None
         if role == "number" and column == 0 and _counts_rows(table, column):
             role = None
         roles = roles.with_role(column, role)
     if not roles.find(*_AMOUNTS) and not _has(_WEIGHTED, title):
         for column in roles.unassigned():
-            if re.fullmatch(_PLAIN_AMOUNT, _words(table.heading(column))):
+            if _is_plain_amount(table.heading(column)):
                 roles = roles.with_role(column, "number")
     has_size = roles.find(*_SIZES)
     if has_size and (table.width == 1 or roles.find(*_AMOUNTS)):
@@ -141,8 +158,9 @@ def read_sizes(
     A table of one column lists single particles. What was taken is logged.
     """
     given = assignments(columns)
-    named = [*given.values(), *_HEADINGS]
-    roles = choose_table(source, lambda table: _roles(table, given), named, block, encoding)
+    texts = [_without_percent_signs(text) for text in read_texts(source, encoding)]
+    headings = [*given.values(), *(cell for text in texts for cell in _headings_in(text))]
+    roles = choose_among(texts, lambda table: _roles(table, given), headings, block)
     table, size, amount = roles.table, roles.find(*_SIZES), roles.find(*_AMOUNTS)
     assert size is not None
     table.require_one_decimal_mark(table.rows, [found[1] for found in (size, amount) if found])
@@ -159,5 +177,5 @@ def read_sizes(
         if amount[0] == "volume":
             numbers = numbers * (diameters.min() / diameters) ** d
             taken += ", converted to number fractions"
-    log.info("%s: %d sizes; %s", table.place, len(diameters), taken)
+    log.info("%s: %d row%s; %s", table.place, len(diameters), "s" * (len(diameters) > 1), taken)
     return Sizes(diameters, numbers / numbers.sum())
