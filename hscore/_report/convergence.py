@@ -10,6 +10,7 @@ from hscore._report.style import Plot, plot, trace
 from hscore._study.ranking import EXACT, Ranking
 
 _LARGEST_ERROR = 300  # in %
+_FAINT = 0.3
 
 NOTE = (
     "A line is one family at every order that it can reach; a gap is an order that fails or ends "
@@ -34,7 +35,9 @@ def convergence(here: xr.Dataset, ranking: Ranking, pick: Pick, context: bool = 
         tried = orders["family_spec"].values != ""
         error = 100 * np.maximum(orders["family_error"].values[tried], EXACT)
         needed = span(np.minimum(error, _LARGEST_ERROR), log=True)
-        look = style.with_marker(pick.look(*methods, span=needed, faint=context), size=5)
+        look = style.with_marker(
+            pick.look(*methods, span=needed, unpicked=_FAINT * context), size=5
+        )
         look |= {"name": style.text(family), "line": look["line"] | {"width": 1.5}}
         specs = [style.text(spec) for spec in orders["family_spec"].values[tried]]
         traces.append(trace(orders["terms"][tried], error, "lines+markers", text=specs, **look))

@@ -1,6 +1,6 @@
 """What each method is: its equation, parameters and source."""
 
-import math
+import re
 
 import attrs
 import xarray as xr
@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from hscore._numerics.notation import bracketed
 from hscore._report.reading import texts
-from hscore._report.typeset import mathml
+from hscore._report.typeset import reml
 
 
 @attrs.frozen
@@ -21,15 +21,15 @@ class Description:
     parameters: list[str]
 
 
+def _in_order(name: str) -> list[str | int]:
+    """So that a2 comes before a10."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name))]
+
+
 def _parameters(one: xr.Dataset) -> list[str]:
-    if "parameters" not in one:
-        return []
-    columns = (one[name].values.tolist() for name in ("parameter", "parameters", "parameters_std"))
-    return [
-        f"{name} = {bracketed(value, error)}"
-        for name, value, error in zip(*columns, strict=True)
-        if not math.isnan(value)
-    ]
+    values, errors = one["parameters"].to_series().dropna(), one["parameters_std"].to_series()
+    names = sorted(values.index, key=_in_order)
+    return [f"{name} = {bracketed(values[name], errors[name])}" for name in names]
 
 
 def descriptions(results: xr.Dataset, d: int) -> dict[str, Description]:

@@ -123,21 +123,16 @@ class Freezing:
             traces.append(trace(*ends, "lines+markers", **look, showlegend=False))
         return traces
 
-    def _phase_names(self, top: float) -> list[Plot]:
-        """Each phase's name, beside the first of its curves."""
-        annotations = []
-        for phase, methods, height, side in (
-            ("fluid", [one.method for one in self._ranking.standings], 0.5 / _HEADROOM, "right"),
-            ("crystal", self._of_phase("crystal"), 0.75, "left"),
-            ("glass", self._of_phase("glass"), 0.85, "right"),
+    def _name_phases(self, figure: Plot, top: float) -> None:
+        """Write each phase's name beside the first of its curves."""
+        for phase, methods, height, shift in (
+            ("fluid", [one.method for one in self._ranking.standings], 0.5 / _HEADROOM, -45),
+            ("crystal", self._of_phase("crystal"), 0.4, 35),
+            ("glass", self._of_phase("glass"), 0.85, -28),
         ):
-            for method in methods[:1]:
-                eta, pressure = self._curve(method)
+            for eta, pressure in map(self._curve, methods[:1]):
                 for x in eta[pressure > height * top][:1]:
-                    place = {"x": float(x), "y": height * top, "xanchor": side}
-                    shift = {"xshift": 6 if side == "left" else -12, "showarrow": False}
-                    annotations.append(place | shift | {"text": phase, "font": {"size": 14}})
-        return annotations
+                    style.annotate(figure, x, height * top, phase, xshift=shift, font={"size": 14})
 
     def diagram(self, pick: Pick) -> Plot:
         here = self._here
@@ -155,22 +150,22 @@ class Freezing:
             traces,
             "packing fraction η",
             _PRESSURE,
-            {"range": [0, float(here["wide_eta"].max())]},
+            {"range": [self._ranking.top / 2, float(here["wide_eta"].max())]},
             {"range": [0, top]},
             note="A level line joins a fluid to the crystal that it coexists with. Above that "
-            "line the fluid and the glass are metastable; below it the crystal is.",
+            "line the fluid and the glass are metastable. The shaded range is the simulated one.",
         )
-        figure["layout"]["annotations"] = self._phase_names(top)
+        self._name_phases(figure, top)
         low, high = (self._landmark("landmark_eta", name) for name in ("freezing", "melting"))
         if low < high:
-            figure["layout"]["shapes"] = [style.shaded(low, high, "coexistence", "top")]
+            style.shade(figure, low, high, "coexistence")
         return figure
 
     def pressures(self, pick: Pick) -> Plot:
         traces = []
         for one in self.predictions:
             value, error = one.pressure
-            look = pick.look(one.method, span=[value], faint=not abs(one.deviation) > _NEAR)
+            look = pick.look(one.method, span=[value], unpicked=0.7 * (abs(one.deviation) < _NEAR))
             look = style.with_marker(look, size=9) | {"showlegend": False}
             point = {"y": [look["name"]], "error_x": style.error_bars([error])}
             traces.append(trace([value], [], "markers", **look) | point)
@@ -185,8 +180,8 @@ class Freezing:
         centre, width = self.simulated[0], np.nan_to_num(self.simulated[1])
         if not self.measured:
             return following(figure, span([self.predictions[0].pressure[0]]), "xaxis")
-        band = style.shaded(centre - width, centre + width, "simulation")
-        figure["layout"]["shapes"] = [band | {"line": {"width": 1, "color": "#000"}}]
+        band = {"fillcolor": "#9aa0a6", "line": {"width": 1, "color": "#9aa0a6"}}
+        style.shade(figure, centre - width, centre + width, "simulation", **band)
         return following(figure, [centre - 3 * width, centre + 3 * width], "xaxis")
 
     def figures(self, pick: Pick) -> dict[str, Plot]:

@@ -72,11 +72,9 @@ def figure(simulated: list[State]) -> Plot:
         "Z/Z_sim − 1 (%)",
         {"range": [0.5, len(simulated) + 0.5], "showgrid": False, "tickformat": "d"},
     )
-    shapes, annotations = [], []
     for i, d in enumerate(dict.fromkeys(state.d for state in simulated)):
-        own = number[[state.d == d for state in simulated]].tolist()
-        shapes += [style.shaded(own[0] - 0.5, own[-1] + 0.5)] if i % 2 else []
-        place = {"x": (own[0] + own[-1]) / 2, "y": 0.98, "yref": "paper", "showarrow": False}
-        annotations.append(place | {"text": style.label(f"d = {d}")})
-    result["layout"] |= {"shapes": shapes, "annotations": annotations}
+        first, last = number[[state.d == d for state in simulated]][[0, -1]].tolist()
+        if i % 2:
+            style.shade(result, first - 0.5, last + 0.5)
+        style.annotate(result, (first + last) / 2, 0.02, style.label(f"d = {d}"), yref="paper")
     return result

@@ -1,7 +1,7 @@
 """Which methods a figure shows at first, how each looks, and what the page's picker needs.
 
 A trace's `meta` tells the picker which `methods` show it, the `span` of the axis that it needs,
-and whether it stays in the picture, `faint`, when it is not picked.
+and its opacity while it is `unpicked`, which is 0 if it then leaves the picture.
 """
 
 import collections
@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._report import style
+from hscore._report.reading import texts
 from hscore._report.style import Plot
 from hscore._study.ranking import Ranking
 
@@ -43,6 +44,9 @@ def looks(results: xr.Dataset, groups: Sequence[Sequence[str]]) -> dict[str, Plo
     own = own_methods(results)
     names = sorted(results["method"].values.tolist(), key=lambda n: (n not in own, -counts[n]))
     found = style.styles(names, groups)
+    for name, phase in texts(results, "phase").items():
+        if phase != "fluid":  # in a phase diagram, dashes would be read as metastable
+            found[name]["line"]["dash"] = "solid"
     for name in own:
         found[name]["line"]["width"] = _OWN_WIDTH
         found[name]["marker"]["size"] += 3
@@ -69,12 +73,12 @@ class Pick:
     looks: dict[str, Plot]
     shown: Sequence[str]
 
-    def look(self, *methods: str, span: Iterable[float] = (), faint: bool = False) -> Plot:
+    def look(self, *methods: str, span: Iterable[float] = (), unpicked: float = 0) -> Plot:
         """For a trace that shows when any of `methods` is picked."""
         picked = any(method in self.shown for method in methods)
         return self.looks[methods[0]] | {
-            "visible": picked or faint or "legendonly",
-            "meta": {"methods": list(methods), "span": list(span), "faint": faint},
+            "visible": picked or unpicked > 0 or "legendonly",
+            "meta": {"methods": list(methods), "span": list(span), "unpicked": unpicked},
         }
 
 

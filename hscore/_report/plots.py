@@ -14,7 +14,7 @@ from hscore._study.ranking import EXACT, Ranking
 from hscore._study.roles import declared
 
 _LARGEST_DEVIATION = 30  # in %; a curve that goes further may leave the picture
-_LARGEST_COEFFICIENT_ERROR = 1e4  # in %
+_COEFFICIENT_ERRORS = (1e-3, 1e4)  # in %; the axis goes no further
 _LARGEST_Z = 100
 _FARTHEST_SINGULARITY = 1.5
 _REPRODUCED = 1e4 * EXACT  # a coefficient given back this closely differs by rounding alone
@@ -50,15 +50,16 @@ class DimensionPlots:
         return eta[:count], self[f"{prefix}Z"][:, :count], self[f"{prefix}Z_std"][:, :count]
 
     def _against_density(self, figure: Plot) -> Plot:
-        right = 1.015 * self._end
+        right = 1.03 * self._end
         figure["layout"]["xaxis"]["range"] = [0, right]
         if self._end > self._ranking.top:
-            figure["layout"]["shapes"] = [style.shaded(self._ranking.top, right, "metastable")]
+            style.shade(figure, self._ranking.top, right, "metastable")
         return figure
 
     def deviation(self) -> Plot:
         eta, z, z_std = self._curves()
-        base = int(np.argmax(np.isfinite(z).sum(axis=1)))  # the first that goes furthest
+        # The base is the first method that reaches the end, or else the one that goes furthest.
+        base = int(np.argmax(np.isfinite(z[:, eta <= self._end]).sum(axis=1)))
         rows, errors = 100 * (z / z[base] - 1), 100 * z_std / abs(z[base])
         traces = []
         for method, row, error in zip(self._methods, rows, errors, strict=True):
@@ -108,7 +109,7 @@ class DimensionPlots:
         noise = 100 * self["b_known_std"] / abs(known)
         traces = [style.floor(n[noise > 0], noise[noise > 0], "error of the known coefficient")]
         for method, row, uses in zip(self._methods, rows, self["uses"], strict=True):
-            needed = span(np.minimum(row, _LARGEST_COEFFICIENT_ERROR), log=True)
+            needed = span(np.clip(row, *_COEFFICIENT_ERRORS), log=True)
             look = style.with_marker(self._pick.look(method, span=needed), filled=n > uses)
             traces.append(trace(n, row, "lines+markers", **look))
         figure = plot(
@@ -116,7 +117,7 @@ class DimensionPlots:
             traces,
             "order n",
             "|b_n/b_{n, known} − 1| (%)",
-            {"range": style.padded(2, float(n[np.isfinite(known)].max())), "tickformat": "d"},
+            {"range": style.padded(2, float(n[np.isfinite(known)].max())), "dtick": 2},
             style.LOG_AXIS,
             note="Filled points are predictions; the method was given the open ones. "
             "Coefficients that it gives back exactly are left out.",
@@ -163,7 +164,7 @@ class DimensionPlots:
         half = min(float(reach), _FARTHEST_SINGULARITY)
         square: Plot = {"range": [-half, half]}
         return plot(
-            "Singularities in the complex plane",
+            "Singularities",
             traces,
             "Re η",
             "Im η",

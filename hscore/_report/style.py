@@ -103,25 +103,19 @@ def with_marker(look: Plot, filled: Any = True, **changes: Any) -> Plot:
     return look | {"marker": look["marker"] | {"symbol": symbols} | changes}
 
 
-def shaded(low: float, high: float, name: str = "", name_at: str = "bottom") -> Plot:
-    """A stretch of the x axis, for a layout's `shapes`."""
-    return {
-        "type": "rect",
-        "x0": low,
-        "x1": high,
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "layer": "below",
-        "fillcolor": _SHADE,
-        "line": {"width": 0},
-        "label": {
-            "text": text(name),
-            "textposition": f"{name_at} center",
-            "textangle": -90,
-            "font": {"size": 11, "color": "#5b6472"},
-        },
-    }
+def shade(figure: Plot, low: float, high: float, name: str = "", **changes: Any) -> None:
+    """Tint a stretch of the x axis, and write its name up from the bottom."""
+    box = {"type": "rect", "x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1}
+    tint = {"layer": "below", "fillcolor": _SHADE, "line": {"width": 0}}
+    figure["layout"].setdefault("shapes", []).append(box | tint | changes)
+    if name:
+        place = {"yref": "paper", "yanchor": "bottom", "xanchor": "left", "textangle": -90}
+        annotate(figure, low, 0.02, text(name), **place, font={"size": 11, "color": "#5b6472"})
+
+
+def annotate(figure: Plot, x: float, y: float, words: str, **options: Any) -> None:
+    note = {"x": float(x), "y": float(y), "text": words, "showarrow": False}
+    figure["layout"].setdefault("annotations", []).append(note | options)
 
 
 def level(y: float, name: str) -> Plot:

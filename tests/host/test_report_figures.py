@@ -71,3 +71,42 @@ def test_joined_comparisons_give_the_figures_of_one(tmp_path):
     assert hscore.figures(joined, 3) == whole
     hscore.report(joined, tmp_path / "report.html")
     assert "d = 3: use pade" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def spheres():
+    methods = ["pieprzyk", "carnahan-starling", "bonneville-glass", "speedy-glass"]
+    return hscore.compare([*methods, "hall-crystal", "speedy-crystal"], 3, samples=0)
+
+
+def test_the_phase_diagram_joins_the_fluid_to_the_crystal(spheres):
+    figure = hscore.figures(spheres, 3)["phases"]
+    shown = {t.name for t in figure.data if t.visible is True}
+    assert shown == {"pieprzyk", "speedy-crystal", "bonneville-glass"}
+    assert {"fluid", "crystal", "glass"} <= {note.text for note in figure.layout.annotations}
+    tie = next(t for t in figure.data if t.name == "pieprzyk" and len(t.x) == 2)
+    point = hscore.coexistence("pieprzyk", "speedy-crystal", d=3)
+    assert tie.x == pytest.approx([point.freezing, point.melting])
+    # The simulations are drawn as pressures too: they lie on the fluid's curve.
+    eta, pressure = curve(figure, hscore.simulations(3)[0].name)
+    assert pressure == pytest.approx(hscore.build("pieprzyk", 3).pressure(eta), rel=1e-3)
+
+
+def test_freezing_pressures_stand_beside_the_simulated_one(spheres):
+    figure = hscore.figures(spheres, 3)["freezing"]
+    predicted = {t.y[0]: t.x[0] for t in figure.data}
+    point = hscore.coexistence("carnahan-starling", "speedy-crystal", d=3)
+    assert predicted["carnahan-starling"] == pytest.approx(point.pressure)
+    (band,) = figure.layout.shapes
+    assert (band.x0, band.x1) == pytest.approx((11.5717, 11.5737))
+
+
+def test_each_mixing_rules_deviation(spheres):
+    states = [one for one in hscore.installed(hscore.MixtureSimulation) if one.d == 3]
+    expected = []
+    for state in states:
+        recipe = {"diameters": state.diameters, "fractions": state.fractions, "rule": "linear"}
+        z = hscore.mixture("pieprzyk", d=3, **recipe).compressibility_factor(state.eta)
+        expected.append(100 * (z / state.Z - 1))
+    assert expected
+    assert curve(hscore.figures(spheres)["mixtures"], "linear")[1] == pytest.approx(expected)

@@ -4,7 +4,6 @@ const tabs = all("nav button");
 const picker = document.getElementById("picker");
 const boxes = new Map(all("#choices input").map((box) => [box.value, box]));
 const narrow = matchMedia("(max-width: 900px)");
-const FAINT = 0.3;
 
 let current; // the name of the open panel
 let preset = (method) => panels[current].shown.includes(method);
@@ -18,8 +17,8 @@ function picked(element) {
     if (!trace.meta) return true;
     trace.visible = true;
     if (trace.meta.methods.some(isPicked)) return true;
-    trace.opacity = FAINT;
-    return trace.meta.faint;
+    trace.opacity = trace.meta.unpicked;
+    return trace.opacity > 0;
   });
   if (layout.meta.axis) {
     const ends = [...layout.meta.least, ...traces.flatMap((trace) => trace.meta?.span ?? [])];
@@ -37,7 +36,7 @@ function draw(element) {
   if (layout.yaxis.type === "category") {
     element.style.height = `${Math.max(360, 90 + 17 * data.length)}px`;
   }
-  const legend = { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", itemwidth: 30 };
+  const legend = { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" };
   Plotly.react(
     element,
     data,
@@ -80,7 +79,6 @@ function show(name) {
     const chosen = tab.dataset.panel === name;
     tab.setAttribute("aria-selected", chosen);
     document.getElementById(tab.dataset.panel).hidden = !chosen;
-    if (chosen) tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 2;
   }
   if (picker) {
     picker.hidden = !panels[name].methods.length;
@@ -121,6 +119,8 @@ for (const button of all("[data-preset]")) {
 if (picker) {
   picker.open = !narrow.matches;
   narrow.addEventListener("change", () => (picker.open = !narrow.matches));
+  const nav = document.querySelector("nav"); // the picker sticks below it, however it wraps
+  new ResizeObserver(() => document.body.style.setProperty("--tabs", `${nav.offsetHeight}px`)).observe(nav);
 }
 const names = tabs.map((tab) => tab.dataset.panel);
 const firstDimension = names.find((name) => /^d\d/.test(name));
