@@ -10,7 +10,7 @@ import attrs
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, PluginError, UnsupportedError
 from hscore._numerics.series import VirialSeries
-from hscore._plugins.building import Spec, ideal_gas, parse_spec
+from hscore._plugins.building import Spec, ideal_gas, parse_spec, spec_of
 from hscore._plugins.records import Method
 from hscore._plugins.registry import installed
 
@@ -75,7 +75,7 @@ def every_method() -> Entrants:
 
 def _add_built(found: dict[str, Entrant], eos: EquationOfState, typed: set[str]) -> None:
     """Equations of one spec share a row, unless they are of one dimension."""
-    spec = eos._builder.__self__  # type: ignore[attr-defined]
+    spec = spec_of(eos)
     numbered = (f"{eos.spec} ({count})" for count in itertools.count(2))
     for label in itertools.chain([eos.spec], numbered):
         if label not in typed:

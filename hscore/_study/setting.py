@@ -52,12 +52,12 @@ class Setting:
 
     @property
     def metastable_grid(self) -> Array:
-        """The fluid's grid, continued through the last simulated point."""
+        """The fluid's grid, continued in steps no wider to the last simulated point."""
         fluid = fluid_grid(self.d)
         top, step = fluid[-1], fluid[1]
         last = max((one.eta.max(initial=0) for one in self.simulations), default=top)
         count = min(math.ceil((last - top) / step - 1e-9), _MOST_BEYOND)
-        return np.append(fluid, top + step * np.arange(1, count + 1))
+        return np.append(fluid, np.linspace(top, last, max(count, 0) + 1)[1:])
 
     @property
     def wide_grid(self) -> Array:
