@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from hscore._numerics.notation import bracketed
 from hscore._report.reading import texts
-from hscore._report.typeset import reml
+from hscore._report.typeset import mathml
 
 
 @attrs.frozen
