@@ -19,11 +19,11 @@ _WORK = re.compile(
     r'(?:"(?P<title>[^"]+)",? ?)?'
     r"(?:(?P<journal>[A-Z][^,;()]*?) (?P<volume>\d+), (?P<pages>[A-Za-z]?\d+)(?= \(\d{4}\)))?"
     r"(?: ?\((?P<year>\d{4})\))?"
+    r"(?:, doi:(?P<doi>10\.[A-Za-z0-9_./()-]*[A-Za-z0-9]))?"
     r"(?P<note>.*)",
     re.DOTALL,
 )
 _NEXT_WORK = re.compile(rf"; (?:[^;:]{{1,20}}: )?(?={_AUTHORS}, )")
-_DOI = re.compile(r"doi:(10\.[\w./()-]*\w)", re.ASCII)
 _YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _PROVENANCE = "Read from:"
 
@@ -46,13 +46,13 @@ def citations(results: xr.Dataset) -> dict[str, dict[str, list[str]]]:
 
 
 def _works(citation: str) -> Iterator[dict[str, str]]:
-    """The fields of each work in a citation. What cannot be placed is kept as a note."""
+    """The fields of each work in a citation. What cannot be placed is kept as a remark."""
     for work in _NEXT_WORK.split(citation.partition(_PROVENANCE)[0].strip()):
-        doi = _DOI.search(work)
-        match = _WORK.fullmatch(_DOI.sub("", work, count=1))
+        match = _WORK.fullmatch(work)
         fields = match.groupdict("") if match else {"note": work}
-        fields["note"] = fields["note"].strip(" ,.;")
-        fields["doi"] = doi[1] if doi else ""
+        remark = fields.pop("note").strip(" ,.;")
+        # After a whole reference it is a remark of ours, which a bibliography should not print.
+        fields["annote" if fields.get("journal") else "note"] = remark
         yield {name: value for name, value in fields.items() if value}
 
 

@@ -71,7 +71,7 @@ def _figures(result: xr.Dataset, transition: tuple[float, float]) -> list[Plot]:
     freezing, melting = transition
     if freezing <= eta[-1]:
         for figure in figures:
-            figure["layout"]["shapes"] = [style.shaded(freezing, min(melting, 1))]
+            style.shade(figure, freezing, min(melting, 1))
     return figures
 
 

@@ -38,7 +38,8 @@ def _tabular(
         return " & ".join(cells) + r" \\"
 
     lines = [r"\begin{table}[htbp]", rf"\caption{{{caption}}}", rf"\label{{tab:{label}}}"]
-    lines += [r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+    gap = 5 if len(columns) < 8 else 2  # in points; ten columns must fit a page
+    lines += [rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap}pt}}\medskip"]
     lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline\hline", *map(line, heading)]
     for title, members in groups.items():
         across = rf"\multicolumn{{{len(columns)}}}{{l}}{{\emph{{{title}}}}}"

@@ -92,7 +92,6 @@ def html_prose(text: str) -> Markup:
 
 
 def latex_prose(text: str) -> str:
-    """The same in LaTeX."""
-    plain, *rest = _SCRIPT.split(text)
-    scripts = zip(rest[0::3], rest[1::3], rest[2::3], strict=True)
-    return latex_text(plain) + "".join(f"${a}{{{b}}}${latex_text(c)}" for a, b, c in scripts)
+    """A sentence of hscore's own, with Z and b_10 set as mathematics."""
+    scripted = re.sub(r"\bb\\_(\d+)", r"$b_{\1}$", latex_text(text))
+    return re.sub(r"\bZ\b", "$Z$", scripted)

@@ -31,7 +31,7 @@ def cited(register, citation):
 def test_a_citation_becomes_fields(register):
     citation = (
         'A. B. One, C.-L. López de Haro & D. Three, "A Title", J. Phys. A 5, L81 (1972), '
-        "doi:10.1088/0305-4470/5/9/001; A. One et al., Mol. Phys. 3, 4 (1972), Eq. (4)"
+        "doi:10.1088/0305-4470/5/9/001; A. One et al., Mol. Phys. 3, 4 (1972), with doi:10.1/other"
     )
     first = {
         "author": r"One, A. B. and L{\'o}pez de Haro, C.-L. and Three, D.",
@@ -48,7 +48,7 @@ def test_a_citation_becomes_fields(register):
         "volume": "3",
         "pages": "4",
         "year": "1972",
-        "note": "Eq. (4)",
+        "annote": "with doi:10.1/other",
     }
     assert cited(register, citation) == [
         ("article", "One1972", first),
