@@ -48,9 +48,9 @@ def _trial_points(eos: hscore.EquationOfState) -> Array:
     if anchor:
         _require(eos.stable_start < anchor.eta < eos.stable_end, eos.spec, "its anchor is unstable")
         low, high = max(eos.stable_start, eos.valid[0]), min(eos.stable_end, eos.valid[1])
-        return low + (high - low) * np.array([[0.1, 0.2, 0.3], [0.45, 0.6, 0.8]])
+        return np.asarray(low + (high - low) * np.array([[0.1, 0.2, 0.3], [0.45, 0.6, 0.8]]))
     top = 0.8 * min(eos.stable_end, hscore.fluid_range(eos.d))
-    return top * np.array([[0, 1e-9, 0.1], [0.4, 0.6, 0.99]])
+    return np.asarray(top * np.array([[0, 1e-9, 0.1], [0.4, 0.6, 0.99]]))
 
 
 def _check_values(eos: hscore.EquationOfState, eta: Array, name: str) -> None:
@@ -63,8 +63,13 @@ def _check_values(eos: hscore.EquationOfState, eta: Array, name: str) -> None:
             is_finite = values.shape == eta.shape and np.isfinite(values) | may_overflow
             _require(is_finite, name, f"{method} is not finite")
     for method in ["pressure", "chemical_potential"] if has_free_energy else ["pressure"]:
-        back = eos.packing_fraction(**{method: getattr(eos, method)(eta)})
-        _require(np.isclose(back, eta, rtol=1e-8, atol=0), name, f"the inverse of {method} fails")
+        # Judged by the values, since η is ill-defined where they level off.
+        values = getattr(eos, method)(eta)
+        target = 0.99 * values + 0.01 * values[0, 1]
+        back = getattr(eos, method)(eos.packing_fraction(**{method: target}))
+        _require(
+            np.isclose(back, target, rtol=1e-9, atol=0), name, f"the inverse of {method} fails"
+        )
     outside = eos.compressibility_factor([eos.domain_start - 0.1, eos.domain_end, 1.2])
     _require(np.isnan(outside), name, "Z has a value outside its domain")
 

@@ -72,6 +72,8 @@ class RisingBranch:
         def residual(eta: Array) -> tuple[Array, Array]:
             eta = np.where(np.isnan(eta), self.low, eta)
             value = getattr(state, name)(eta)
+            # A value is missing only where it overflows, or within rounding error of a pole.
+            value = np.where(np.isnan(value), np.copysign(np.inf, eta - state.origin), value)
             slope = state.stiffness(eta) / (state.volume if name == "pressure" else eta)
             return np.where(value == target, 0, value - target), slope
 

@@ -10,11 +10,20 @@ import attrs
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, derivative, divide, multiply, pad, polyval, roots, solve_increasing
+from hscore.numerics import (
+    Array,
+    derivative,
+    divide,
+    multiply,
+    pad,
+    polyval,
+    roots,
+    solve_increasing,
+)
 from hscore_alexanian.sheets import principal_singularities
 
-# A zero of r whose c_i is smaller than this is all but cancelled by a zero of q. That makes a branch
-# point within π c_i of the real axis, past which the pressure stands still.
+# A zero of r whose c_i is smaller than this is all but cancelled by a zero of q. That makes a
+# branch point within π c_i of the real axis, past which the pressure stands still.
 _WEAK = 1e-2
 
 

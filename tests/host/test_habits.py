@@ -196,6 +196,9 @@ def test_the_inverse_of_a_steep_formula_converges():
     assert eos.packing_fraction(10) == pytest.approx(0.14741, abs=5e-6)
     pressures = 10.0 ** np.arange(-20, 40, 3)
     assert eos.pressure(eos.packing_fraction(pressures)) == pytest.approx(pressures, rel=1e-12)
+    steeper = built(Formula(exponential(6)), d=6)  # which overflows inside its domain
+    mu = steeper.chemical_potential(0.05)
+    assert steeper.packing_fraction(chemical_potential=mu) == pytest.approx(0.05, rel=1e-12)
 
 
 def test_an_entire_function_has_no_finite_radius():

@@ -74,7 +74,7 @@ def test_a_copy_outlives_its_method():
 SCRIPT = """
 import concurrent.futures, multiprocessing, hscore
 if __name__ == "__main__":
-    hscore.register(hscore.Method("mine", lambda s: hscore.Formula(lambda e: 1 + s[2] * e), terms=2))
+    hscore.register(hscore.Method("mine", lambda s: hscore.Formula(lambda e: 1 + s[2] * e)))
     context = multiprocessing.get_context("spawn")
     with concurrent.futures.ProcessPoolExecutor(1, context) as pool:
         print(pool.submit(hscore.build("mine", d=3).compressibility_factor, 0.5).result())
