@@ -48,7 +48,10 @@ CLEARANCE_RESOLUTION = 0.1
 
 # With fewer parameters than this the levels hold few shapes, which agree by chance too often.
 # The power was chosen on series of known sum; it doubles the bar at five.
-AMPLE_TERMS, WIDENING_POWER = 8, 1.5
+AMPLE_TERMS, SHORTNESS_POWER = 8, 1.5
+# Members that still differ by this much often all miss a singularity that later orders would
+# show. The bar grows by half at this scatter, and doubles far above it. Chosen likewise.
+UNSETTLED_SCATTER = 0.03
 
 ONE_SIGMA = 0.6827
 
@@ -91,15 +94,20 @@ class Ensemble:
         return error_scale(self.chi_squared, self.degrees_of_freedom)
 
     @property
-    def widening(self) -> float:
+    def shortness(self) -> float:
         """Step 6: the factor on the error bar of a short series."""
-        return float(max(AMPLE_TERMS / self.terms, 1) ** WIDENING_POWER)
+        return float(max(AMPLE_TERMS / self.terms, 1) ** SHORTNESS_POWER)
 
     @property
     def scatter(self) -> float:
-        """Roughly the relative error bar of Z at the reach, without the coefficients' noise."""
+        """The relative scatter of Z at the reach, allowing for a short series."""
         middle = quantile(self.z, self.weights, 0.5)
-        return self.widening * quantile(abs(self.z / middle - 1), self.weights, ONE_SIGMA)
+        return self.shortness * quantile(abs(self.z / middle - 1), self.weights, ONE_SIGMA)
+
+    @property
+    def widening(self) -> float:
+        """Step 6: the whole factor on the error bars."""
+        return self.shortness * (1 + self.scatter / (self.scatter + UNSETTLED_SCATTER))
 
 
 def ensemble(series: hscore.VirialSeries, k: float = 0) -> Ensemble:

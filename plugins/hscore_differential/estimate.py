@@ -47,6 +47,15 @@ class Approximant(hscore.Form):
         return self.solution.singularities_of(0)
 
     @property
+    def definition(self) -> Sequence[str]:
+        k = self.solution.k.item()
+        return (
+            r"Q_0(\eta) F + Q_1(\eta) F' + Q_2(\eta) F'' = P(\eta)",
+            rf"F = Z (1 - \eta)^{{{k:g}}}" if k else "F = Z",
+            r"Q_j, P \text{: polynomials fitted to the virial series}",
+        )
+
+    @property
     def own_error(self) -> bool:
         return self.pool is not None
 

@@ -93,7 +93,11 @@ def coefficients():
 
 
 def tuning():
-    table("Tuning set", families.tuning_set(160))
+    table("Tuning set", families.tuning_set())
+
+
+def validation():
+    table("Validation set", families.validation_set())
 
 
 def held_out():
@@ -102,11 +106,12 @@ def held_out():
         z = solved("Percus-Yevick", d, top * 2 ** (d - 1))["virial"][1]
         error = z / hscore.build("percus-yevick", d=d).compressibility_factor(top) - 1
         print(f"The Ornstein-Zernike solver against Percus-Yevick's Z at d = {d}: {error:.0e}")
-    table("Held out: the tuning families in other dimensions", families.other_dimensions(80))
-    table("Held out: other families", families.other_families(120))
+    table("Held-out set", families.held_out_set())
 
 
-SECTIONS = {f.__name__: f for f in (estimates, simulations, coefficients, tuning, held_out)}
+SECTIONS = {
+    f.__name__: f for f in (estimates, simulations, coefficients, tuning, validation, held_out)
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hscore.DomainWarning)  # it prints as nan

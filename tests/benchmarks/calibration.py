@@ -75,4 +75,3 @@ def table(title, trials):
         row(label, [one for one in outcomes if one.trial.series.std.any() == is_noisy])
     for low, high in ((5, 7), (8, 11), (12, 16)):
         row(f"{low} to {high} terms", [o for o in outcomes if low <= len(o.trial.series) <= high])
-    return outcomes

@@ -1,6 +1,7 @@
 """Series whose sum is known, for testing the error bars of an ensemble.
 
-The rule was chosen on the TUNING families in the TUNING_DIMENSIONS. The rest is held out.
+The rule was chosen on `tuning_set`, and its widening for unsettled series on `validation_set`.
+Nothing may be chosen on `held_out_set`: a change of rule needs new families there.
 """
 
 from functools import partial
@@ -76,6 +77,30 @@ def essential(rng, top):
     return lambda x: np.exp(size * x / (pole - x)) + (1 + x / a) ** g
 
 
+def two_cuts(rng, top):
+    a, c, pole = behind(rng, top), 2 * behind(rng, top), beyond(rng, top)
+    g, h, m, size = rng.uniform([0.2, -0.7, 0.5, 0.1], [1.6, 0.7, 3, 1])
+    return lambda x: (1 + x / a) ** g + (1 + x / c) ** h + size * (1 - x / pole) ** -m
+
+
+def complex_logarithm(rng, top):
+    quadratic, pole = pair(rng, top), beyond(rng, top)
+    h, size = rng.uniform([1, 0.05], [3, 0.5])
+    return lambda x: (1 - x / pole) ** -h + size * np.log(quadratic(x))
+
+
+def nested_root(rng, top):
+    a, pole = behind(rng, top), beyond(rng, top)
+    g, h = rng.uniform([-1.5, 0.5], [1.5, 2.5])
+    return lambda x: (1 + np.sqrt(1 + x / a)) ** g * (1 - x / pole) ** -h
+
+
+def cut_and_two_poles(rng, top):
+    a, first, second = behind(rng, top), beyond(rng, top), 2 * beyond(rng, top)
+    g, u, v = rng.uniform([0.3, 0.05, 0.1], [1.5, 0.5, 1])
+    return lambda x: u * (1 + x / a) ** g + v / (1 - x / first) + (1 - x / second) ** -3
+
+
 def formula(family, rng, d, top):
     g = family(rng, top)
 
@@ -96,12 +121,19 @@ TUNING = {
     "Percus-Yevick": partial(theory, "Percus-Yevick"),
     "hypernetted chain": partial(theory, "hypernetted chain"),
 }
-HELD_OUT = {
+VALIDATION = {
     "three powers": partial(formula, three_powers),
     "logarithms": partial(formula, logarithms),
     "cut and complex pair": partial(formula, cut_and_pair),
     "essential singularity": partial(formula, essential),
     "halfway closure": partial(theory, "halfway closure"),
+}
+HELD_OUT = {
+    "two cuts": partial(formula, two_cuts),
+    "complex logarithm": partial(formula, complex_logarithm),
+    "nested root": partial(formula, nested_root),
+    "cut and two poles": partial(formula, cut_and_two_poles),
+    "quarter closure": partial(theory, "quarter closure"),
 }
 
 
@@ -129,13 +161,15 @@ def trials(families, dimensions, each, seed):
             yield Trial(name, series, z, reduced[terms : terms + HIDDEN])
 
 
-def tuning_set(each):
-    return trials(TUNING, TUNING_DIMENSIONS, each, seed=1)
+def tuning_set():
+    return trials(TUNING, TUNING_DIMENSIONS, each=160, seed=1)
 
 
-def other_dimensions(each):
-    return trials(TUNING, sorted({*DIMENSIONS} - {*TUNING_DIMENSIONS}), each, seed=2)
+def validation_set():
+    """The tuning families in the other dimensions, and other families in all."""
+    yield from trials(TUNING, sorted({*DIMENSIONS} - {*TUNING_DIMENSIONS}), each=80, seed=2)
+    yield from trials(VALIDATION, DIMENSIONS, each=120, seed=3)
 
 
-def other_families(each):
-    return trials(HELD_OUT, DIMENSIONS, each, seed=3)
+def held_out_set():
+    return trials(HELD_OUT, DIMENSIONS, each=140, seed=4)

@@ -13,7 +13,12 @@ import numpy as np
 from scipy.special import jv, roots_legendre
 
 # Each closure is y = 1 + (exp(a γ) - 1)/a, for this a.
-CLOSURES = {"Percus-Yevick": 0.0, "hypernetted chain": 1.0, "halfway closure": 0.5}
+CLOSURES = {
+    "Percus-Yevick": 0.0,
+    "hypernetted chain": 1.0,
+    "halfway closure": 0.5,
+    "quarter closure": 0.25,
+}
 ORDERS = 20
 CUTOFF, REACH = 60, 8  # in wave number and in distance, in diameters
 

@@ -71,15 +71,15 @@ def test_two_sigma_bars_hold_hidden_coefficients():
     inside = []
     for d in range(2, 10):
         known = hscore.virial_series(d)
-        for given in range(7, len(known), 3):
+        for cut in range(7, len(known), 3):
             eos, top = (
-                hscore.build("consensus", series=known.first(given)),
-                min(given + 3, len(known)),
+                hscore.build("consensus", series=known.first(cut)),
+                min(cut + 3, len(known)),
             )
             bar = np.hypot(
                 eos.uncertainty("virial_coefficients", top, samples=400), known.std[:top]
             )
-            inside += [*(abs(eos.virial_coefficients(top) - known.b[:top]) <= 2 * bar)[given:]]
+            inside += [*(abs(eos.virial_coefficients(top) - known.b[:top]) <= 2 * bar)[cut:]]
     # Two binomial deviations of about 25 independent trials.
     assert np.mean(inside) > 0.86
 
