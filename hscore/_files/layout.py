@@ -234,6 +234,36 @@ def _parts(rows: Sequence[Line], lines: Sequence[Line]) -> Iterator[list[Line]]:
     yield part
 
 
+def _first_row(candidates: Sequence[Line], delimiter: str, fewest: int) -> int:
+    """Its index among the lines with numbers, which may begin with a title."""
+    for i, line in enumerate(candidates):
+        cells = split(line.text, delimiter)
+        if count_numbers(cells) >= fewest and (delimiter != " " or _starts_with_data(cells)):
+            return i
+    return 0
+
+
+def _first_damaged(above: Sequence[Line], delimiter: str, width: int) -> Line | None:
+    """With no header, a damaged first row must be reported, and not taken for a title."""
+    for line in above:
+        cells = split(line.text, delimiter)
+        if not line.is_comment and len(cells) == width and count_numbers(cells):
+            return line
+    return None
+
+
+def _filled(layout: Layout, body: Sequence[Line], heading: str, is_labelled: bool) -> Layout:
+    """The layout with the rows of `body`, and the text among them. `heading` may be repeated."""
+    rows, skipped, follows_row = list[Line](), list[Line](), True
+    for line in body:
+        if line.is_comment or line.is_blank or line.text == heading:
+            follows_row = follows_row and bool(line.text.strip())
+            continue
+        follows_row = _is_row(line, layout.delimiter, layout.width, is_labelled, follows_row)
+        (rows if follows_row else skipped).append(line)
+    return attrs.evolve(layout, rows=tuple(rows), skipped=tuple(skipped))
+
+
 def _layouts(
     lines: Sequence[Line], section: range, fewest: int, named: Collection[str]
 ) -> list[Layout]:
@@ -243,43 +273,23 @@ def _layouts(
     if not candidates:
         return []
     delimiter = _delimiter(candidates, lines[section.start : candidates[0].number - 1], named)
-    holds_data = (
-        line
-        for line in candidates
-        if count_numbers(cells := split(line.text, delimiter)) >= fewest
-        and (delimiter != " " or _starts_with_data(cells))
-    )
-    first = next(holds_data, candidates[0])
-    candidates = candidates[candidates.index(first) :]
-    width = _width(_sample(candidates), delimiter)
+    candidates = candidates[_first_row(candidates, delimiter, fewest) :]
+    first, width = candidates[0], _width(_sample(candidates), delimiter)
     above = lines[section.start : first.number - 1]
-    found = _find_header(above, delimiter, width, first, named)
-    header, at = (found.cells, found.line) if found else ((), 0)
-    if not found:  # a damaged first row must be reported, not taken for a title
-        damaged = (
-            line
-            for line in above
-            if not line.is_comment
-            and len(cells := split(line.text, delimiter)) == width
-            and count_numbers(cells)
-        )
-        at = next(damaged, first).number - 1
-    elif joined := _with_units(header, lines[at], delimiter):
-        header, at = joined, at + 1
-    width = len(header) or _width(candidates, delimiter)
+    # A line's number is also the index of the line below it.
+    if found := _find_header(above, delimiter, width, first, named):
+        with_units = _with_units(found.cells, lines[found.line], delimiter)
+        layout = Layout(delimiter, with_units or found.cells, len(found.cells), (), found.line)
+        start, heading = found.line + bool(with_units), lines[found.line - 1].text
+    else:
+        layout = Layout(delimiter, (), _width(candidates, delimiter), ())
+        start, heading = (_first_damaged(above, delimiter, width) or first).number - 1, ""
     is_labelled = not count_numbers(split(first.text, delimiter)[:1])
-    heading = lines[found.line - 1].text if found else None
-    rows, skipped, follows_row = [], [], True
-    for line in lines[at : section.stop]:
-        if line.is_comment or line.is_blank or line.text == heading:
-            follows_row &= bool(line.text.strip())
-        elif follows_row := _is_row(line, delimiter, width, is_labelled, follows_row):
-            rows.append(line)
-        else:
-            skipped.append(line)
-    layout = Layout(delimiter, header, width, (), found.line if found else 0)
-    parts = [attrs.evolve(layout, rows=tuple(part)) for part in _parts(rows, lines)] if rows else []
-    return [*parts[:-1], *(attrs.evolve(last, skipped=tuple(skipped)) for last in parts[-1:])]
+    whole = _filled(layout, lines[start : section.stop], heading, is_labelled)
+    if not whole.rows:
+        return []
+    *earlier, last = (tuple(part) for part in _parts(whole.rows, lines))
+    return [*(attrs.evolve(layout, rows=part) for part in earlier), attrs.evolve(whole, rows=last)]
 
 
 def _is_table(layout: Layout) -> bool:

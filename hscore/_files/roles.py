@@ -15,8 +15,8 @@ from hscore._files.table import Row, Table
 Columns = str | Mapping[str, str | int] | None
 # The roles that --columns can give to an error column, with the scale of each.
 ERRORS = {"error": 0.0, "rel_error": 1.0, "percent_error": 0.01}
-# An unnamed column beside a value is its error only if it is below this share of it throughout.
-_LARGEST_ERROR = 0.2
+# A doubtful column beside a value is its error only if it stays below this share of it.
+LARGEST_ERROR = 0.2
 
 
 class MissingColumnsError(InputError):
@@ -139,7 +139,7 @@ class Roles:
         if not table.header or at != table.width - 1 or table.header[at] or self.roles[at]:
             return None
         pairs = zip(table.values(at), table.values(column), strict=True)
-        small = [0 <= e < _LARGEST_ERROR * abs(value) for e, value in pairs if not math.isnan(e)]
+        small = [0 <= e < LARGEST_ERROR * abs(value) for e, value in pairs if not math.isnan(e)]
         return ErrorColumn(at, 0.0) if small and all(small) else None
 
     def unused_errors(self, used: Collection[int]) -> list[int]:

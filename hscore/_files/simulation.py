@@ -12,6 +12,7 @@ from hscore._files.conditions import Conditions, Stated, checked_options
 from hscore._files.names import plain
 from hscore._files.numbers import MISSING, parse
 from hscore._files.roles import (
+    LARGEST_ERROR,
     Columns,
     ErrorColumn,
     MissingColumnsError,
@@ -31,6 +32,8 @@ from hscore._plugins.records import Simulation
 _VOCABULARY = (*STATES, *PRESSURES, "d", "N", "kT", "beta", "sigma", "radius", "time")
 # A column headed sigma with values below this holds errors, and not a diameter.
 _SMALLEST_DIAMETER = 0.1
+# A capital T that rises through more rows than these is the time.
+_LONGEST_TEMPERATURE_SCAN = 20
 
 
 def _is_diameter(roles: Roles, column: int) -> bool:
@@ -41,7 +44,14 @@ def _is_diameter(roles: Roles, column: int) -> bool:
     if column == 0 or roles.roles[column - 1] not in PRESSURES:
         return True
     has_error = any(re.search("[(±]", row.cells[column - 1]) for row in table.rows)
-    return has_error or bool((values > 0.2 * np.array(table.values(column - 1))).all())
+    return has_error or bool((values > LARGEST_ERROR * np.array(table.values(column - 1))).all())
+
+
+def _is_time(table: Table, column: int) -> bool:
+    """Of a column headed t or T: the time rises, except where a new run starts."""
+    rises = np.diff(table.values(column)) > 0
+    fewest = 1 if table.heading(column) == "t" else _LONGEST_TEMPERATURE_SCAN
+    return len(rises) >= fewest and bool(rises.mean() > 0.9)
 
 
 def _settled(roles: Roles) -> Roles:
@@ -54,11 +64,8 @@ def _settled(roles: Roles) -> Roles:
             roles = roles.with_role(column, "N" if are_counts else None)
         elif name == "sigma" and roles.errors[column] and _is_diameter(roles, column):
             roles = roles.with_role(column, "sigma")
-        elif name == "t":  # the time rises, where a temperature mostly stays
-            steps = np.diff(table.values(column))
-            rises = len(steps) > 0 and np.mean(steps > 0) > 0.9
-            is_time = rises and (table.heading(column) == "t" or len(steps) > 20)
-            roles = roles.with_role(column, "time" if is_time else "kT")
+        elif name == "t":
+            roles = roles.with_role(column, "time" if _is_time(table, column) else "kT")
         role = roles.roles[column]
         if name in ("t", "sigma") and role and roles.roles.count(role) > 1:
             roles = roles.with_role(column, None)  # a heading that leaves no doubt comes first

@@ -176,8 +176,8 @@ def read_tables(text: Text, named: Collection[str] = (), first_block: int = 1) -
     settings = _settings_by_line(lines, layouts)
     end = 0
     for block, layout in enumerate(layouts, start=first_block):
-        above = lines[end : layout.rows[0].number - 1]
-        end = layout.rows[-1].number
+        start, end = end, layout.rows[-1].number
+        above = lines[start : layout.rows[0].number - 1]
         trailer = one_line.particles_in_trailer(lines[end]) if end < len(lines) else None
         fewest, rows = _fewest_cells(layout), []
         for line in layout.rows:
@@ -192,7 +192,7 @@ def read_tables(text: Text, named: Collection[str] = (), first_block: int = 1) -
             and not one_line.states_something(line)
             and not any(one_line.settings_in(line.text, line.number))
         )
-        among = lines[max(layout.header_line, layout.rows[0].number - 1 - len(above)) : end + 1]
+        among = lines[max(layout.header_line, start) : end + 1]
         yield Table(
             name=text.name,
             sheet=text.sheet,

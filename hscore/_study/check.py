@@ -118,7 +118,8 @@ def _about_size(
             "Z was shifted from its N to an infinite system, and the finite-size error from the "
             "box's unknown shape is allowed for."
         )
-        slip = fails and _explaining_convention(z, np.fmin(particles, math.inf), deviations)
+        sizes = np.where(np.isnan(particles), math.inf, particles)
+        slip = fails and _explaining_convention(z, sizes, deviations)
         if slip:
             sentences.append(f"The deviations are those of molecular dynamics that {slip}.")
     if np.isnan(particles).all() and fails and (size := _explaining_size(eos, eta, deviations)):
