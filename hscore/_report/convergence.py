@@ -10,7 +10,7 @@ from hscore._report.style import Plot, plot, trace
 from hscore._study.ranking import EXACT, Ranking
 
 _LARGEST_ERROR = 300  # in %
-_FAINT = 0.3
+_FAINT = 0.4
 
 NOTE = (
     "A line is one family at every order that it can reach; a gap is an order that fails or ends "

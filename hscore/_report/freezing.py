@@ -126,7 +126,7 @@ class Freezing:
     def _name_phases(self, figure: Plot, top: float) -> None:
         """Write each phase's name beside the first of its curves."""
         for phase, methods, height, shift in (
-            ("fluid", [one.method for one in self._ranking.standings], 0.5 / _HEADROOM, -45),
+            ("fluid", [one.method for one in self._ranking.standings], 0.5 / _HEADROOM, -60),
             ("crystal", self._of_phase("crystal"), 0.4, 35),
             ("glass", self._of_phase("glass"), 0.85, -28),
         ):
@@ -181,7 +181,8 @@ class Freezing:
         if not self.measured:
             return following(figure, span([self.predictions[0].pressure[0]]), "xaxis")
         band = {"fillcolor": "#9aa0a6", "line": {"width": 1, "color": "#9aa0a6"}}
-        style.shade(figure, centre - width, centre + width, "simulation", **band)
+        style.shade(figure, centre - width, centre + width, **band)
+        style.annotate(figure, centre, 1, "simulation", yref="paper", yanchor="bottom")
         return following(figure, [centre - 3 * width, centre + 3 * width], "xaxis")
 
     def figures(self, pick: Pick) -> dict[str, Plot]:

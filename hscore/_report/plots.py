@@ -153,7 +153,11 @@ class DimensionPlots:
 
     def singularities(self) -> Plot:
         x, y = self["singularity_location_real"], self["singularity_location_imag"]
-        fluid = {"name": "stable fluid", "legendrank": 1, "line": {"color": "#000", "width": 4}}
+        fluid: Plot = {
+            "name": "stable fluid",
+            "legendrank": 1,
+            "line": {"color": "#000", "width": 4},
+        }
         traces = [trace([0, self._ranking.top], [0, 0], **fluid)]
         for i, method in enumerate(self._methods):
             kinds = [style.text(kind) for kind in self["singularity_kind"][i]]

@@ -64,7 +64,7 @@ def drawn(page):
     return page.locator(".plot:visible").evaluate_all(
         """plots => Object.fromEntries(plots.map(plot => [plot.dataset.key, {
             methods: [...new Set(plot.data.filter(t => t.meta && !t.fill).map(t => t.name))],
-            faint: plot.data.filter(t => t.opacity == 0.3).map(t => t.name),
+            faint: plot.data.filter(t => t.opacity < 0.5 && !t.fill).map(t => t.name),
             range: plot.layout.yaxis.range,
         }]))"""
     )
