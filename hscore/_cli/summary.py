@@ -10,6 +10,7 @@ from hscore._study.ranking import Ranking, Standing, percent, rankings
 from hscore._text import printable
 
 _LEADERS = 5
+_LEADING_FITS = 3
 _WIDTH = 100
 
 
@@ -35,11 +36,10 @@ def _shown(ranking: Ranking, alone: bool) -> list[Standing]:
     """A short list whole; of a long one, the leaders, the choice and the user's own."""
     if alone or len(ranking.standings) <= 2 * _LEADERS:
         return ranking.standings
-    return [
-        one
-        for i, one in enumerate(ranking.standings)
-        if i < _LEADERS or one.own or one is ranking.choice
-    ]
+    fits = [one for one in ranking.standings if one.fitted and one.rank]
+    others = [one for one in ranking.standings if not one.fitted]
+    leaders = [ranking.choice, *fits[:_LEADING_FITS], *others[:_LEADERS]]
+    return [one for one in ranking.standings if one in leaders or one.own]
 
 
 def _key(ranked: list[Ranking]) -> str:
@@ -47,6 +47,7 @@ def _key(ranked: list[Ranking]) -> str:
     key = []
     if any(ranking.by_simulation for ranking in ranked):
         key += ["The error in Z is the typical deviation from simulations of the stable fluid."]
+        key += ["It includes their own errors, so no method can score below those."]
     if any(ranking.coefficient_basis for ranking in ranked):
         key += ["The error on hidden b_n is that of predicting three coefficients from lower ones."]
     if ds := ", ".join(str(ranking.d) for ranking in ranked if not ranking.by_simulation):

@@ -89,6 +89,8 @@ def _ranked(standings: list[Standing]) -> list[Standing]:
 
 
 def _miss(one: Standing) -> str:
+    if one.worst < one.score:  # the score cannot fall below the simulations' errors
+        return f"off by at most {percent(one.worst)}, about the simulations' error or less"
     return f"typically off by {percent(one.score)}, and at worst by {percent(one.worst)}"
 
 
@@ -97,7 +99,8 @@ def _choice_on_z(sound: list[Standing]) -> tuple[Standing, str]:
     if best.score < EXACT:
         return best, "It gives the known Z exactly."
     equals = [one for one in sound if alike(best, one)]
-    choice = min(equals, key=lambda one: (not one.own_error, not one.recommended))
+    # Of two full error bars, a fit's rests on more data.
+    choice = min(equals, key=lambda one: (not one.own_error, not one.recommended, not one.fitted))
     if others := [one.method for one in equals if one is not choice]:
         rivals = others[0] if len(others) == 1 else f"{len(others)} other methods"
         reason = f"The simulations cannot tell it from {rivals}"
