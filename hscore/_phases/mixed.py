@@ -177,7 +177,8 @@ class MixedThermodynamics:
             energy, excess = self._energy_and_excess(eta)
             return np.asarray((energy >= 0) & (excess > -1))
 
-        return _first_failure(is_regular, 1.0)[1]
+        last_regular, beyond = _first_failure(is_regular, 1.0)
+        return 1.0 if beyond == 1 else last_regular
 
     @cached_property
     def branch_end(self) -> float:

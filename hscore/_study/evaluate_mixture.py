@@ -12,7 +12,7 @@ from hscore._phases.mixture import PER_SPECIES, PROPERTIES, Mixture
 from hscore._plugins.data import fluid_range, landmark
 
 
-def _remark(mix: Mixture, eta: float, effective: float) -> str:
+def _remark(mix: Mixture, eta: float, effective: float, failed: float) -> str:
     """Where a mixture freezes is not known, but how far its pure fluid is stretched is."""
     if not 0 <= eta < mix.domain_end:
         return "outside the domain"
@@ -22,6 +22,7 @@ def _remark(mix: Mixture, eta: float, effective: float) -> str:
         f"past {limit}": mix.d > 1 and effective > fluid_range(mix.d),
         "outside its range": effective < fluid.valid[0] or effective > fluid.valid[1],
         "past its pressure's maximum": effective > fluid.stable_end,
+        f"{failed:.1%} of its samples fail": failed > 0,
     }
     raised = " and ".join(text for text, flagged in flags.items() if flagged)
     return raised and f"pure fluid at eta = {effective:.3g}: {raised}"
@@ -64,8 +65,12 @@ def evaluate_mixture(
                 column = potential_column(i + 1)
                 columns |= {column: value[:, i], f"{column}_std": std[:, i]}
         effective = mix.effective_packing_fraction(eta)
+        failed = np.zeros_like(eta)
+        if samples and mix.uses_fluid:
+            failed = mix.fluid.failed_share(effective, samples=samples, seed=seed)
     table = np.column_stack([*columns.values()]).tolist()
     return [
-        dict(zip(columns, row, strict=True)) | {"note": _remark(mix, eta[i], effective[i])}
+        dict(zip(columns, row, strict=True))
+        | {"note": _remark(mix, eta[i], effective[i], failed[i])}
         for i, row in enumerate(table)
     ]

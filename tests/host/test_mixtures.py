@@ -90,6 +90,8 @@ def test_the_domain_ends_with_the_pure_fluid():
     mix = hscore.mixture(SPHERES, **BINARY)
     last = mix.effective_packing_fraction(mix.domain_end * (1 - 1e-12))
     assert last == pytest.approx(SPHERES.domain_end)
+    with pytest.warns(hscore.DomainWarning):
+        hscore.mixture(SPHERES, **BINARY, rule="linear").pressure(SPHERES.domain_end)
     with pytest.warns(hscore.DomainWarning, match="η = -0.1 and 2 more") as caught:
         potentials = mix.excess_chemical_potentials([0.78, -0.1, 0.81, math.nan])
     assert len(caught) == 1
