@@ -4,7 +4,6 @@ pip install ".[benchmark]", then run this file. Times are processor times.
 """
 
 import functools
-import sys
 import time
 import timeit
 
@@ -64,19 +63,28 @@ def many_species(d):
     print(f"1,000 species at d = {d}: {seconds(work):.3f} s")
 
 
-def against_simulation(spec):
-    print(f"100 (Z/Z_simulated - 1), with {spec} as the pure fluid")
-    fluid = functools.cache(lambda d: hscore.build(spec, d))
+@functools.cache
+def best_fluid(d):
+    try:
+        return hscore.build("reference", d)
+    except hscore.UnsupportedError:
+        return hscore.build("consensus", d)
+
+
+def against_simulation():
+    print("Z/Z_simulated - 1 in per cent")
     for state in hscore.installed(hscore.MixtureSimulation):
-        cells = [f"d = {state.d}", state.diameters, state.fractions.round(3), f"η = {state.eta:g}"]
-        cells.append(f"noise {100 * state.Z_std / state.Z:.3f}")
+        fluid = best_fluid(state.d)
+        cells = [f"d = {state.d}", state.diameters, state.fractions, f"η = {state.eta:g}"]
+        cells += [fluid.spec, f"noise {100 * state.Z_std / state.Z:.3f}"]
         for rule in hscore.installed(hscore.MixingRule):
             if rule.applies(state.d):
                 mix = hscore.mixture(
-                    fluid(state.d), diameters=state.diameters, fractions=state.fractions, rule=rule
+                    fluid, diameters=state.diameters, fractions=state.fractions, rule=rule
                 )
                 miss = mix.compressibility_factor(state.eta) / state.Z - 1
-                cells.append(f"{rule.name} {100 * miss:+.3f}")
+                bar = mix.uncertainty("compressibility_factor", state.eta) / state.Z
+                cells.append(f"{rule.name} {100 * miss:+.3f} ± {100 * bar:.3f}")
         print(*cells, sep="  ")
 
 
@@ -85,4 +93,4 @@ if __name__ == "__main__":
         against_teqp(species)
     for d in (2, 3, 4, 9):
         many_species(d)
-    against_simulation(sys.argv[1] if len(sys.argv) > 1 else "reference")
+    against_simulation()

@@ -94,3 +94,11 @@ def test_deviations_from_simulation():
     found = rule_deviations(hscore.build("kolafa-rottner", 2), [state, jammed])
     assert found["surplus"][0] == pytest.approx(6.032858 / 6.0270 - 1, abs=1e-7)
     assert np.isnan([found["surplus"][1], *found["bmcsl"]]).all()
+
+
+@pytest.mark.parametrize("d", [2, 3, 4, 5])
+def test_the_default_rule_is_the_closest_to_the_catalog(d):
+    states = [one for one in hscore.installed(hscore.MixtureSimulation) if one.d == d]
+    found = rule_deviations(hscore.build("consensus", d), states)
+    worst = {rule: abs(misses).max() for rule, misses in found.items() if np.isfinite(misses).all()}
+    assert min(worst, key=worst.get) == "surplus"
