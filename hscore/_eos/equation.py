@@ -23,6 +23,7 @@ from hscore._errors import (
     whole_number,
 )
 from hscore._forms.base import Form, Singularity
+from hscore._forms.rational import Rational
 from hscore._numerics.conventions import CONVENTIONS
 from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
@@ -132,7 +133,7 @@ class EquationOfState:
             return np.full_like(values, np.nan)
         if outside:
             self._warn_outside("η", np.concatenate(outside), self._domain)
-        elif np.isnan(values.max(initial=0)):
+        elif not isinstance(self.form, Rational) and np.isnan(values).any():
             what = f"derivative {order} of the {name}" if order else f"the {name}"
             where = f"η = {points[np.isnan(values)][0]:g}"
             warn(f"{what} of {self.spec} cannot be found reliably at {where}; the result is NaN")
@@ -274,7 +275,8 @@ class EquationOfState:
         if bars is None:
             known = not self._unknown_errors
             batches = sampling.draw(self.form, self._builder, self.series, *key) if known else []
-            bars = ErrorBars(batches, self.d, self._thermodynamics.limit)
+            state = self._thermodynamics
+            bars = ErrorBars(batches, self.d, state.origin, state.limit)
             # The last two are kept, since a radius may take fewer samples than all else.
             self._bars = dict([*self._bars.items()][-1:]) | {key: bars}
         return bars

@@ -12,8 +12,9 @@ from hscore._eos.derivatives import derivative
 from hscore._eos.inverse import RisingBranch
 from hscore._eos.sampling import Batch, spread
 from hscore._eos.thermodynamics import Thermodynamics
-from hscore._forms.base import Form, origin
+from hscore._forms.base import Form
 from hscore._numerics.types import Array
+from hscore._progress import with_progress
 
 # With several batches, so many values are gathered at once: each pass pays to set them up again.
 _GATHERED = 4_000_000
@@ -35,31 +36,30 @@ class Query:
 class ErrorBars:
     """Statistics of the samples. A batch of one has nothing to scatter; none means "unknown"."""
 
-    def __init__(self, batches: Sequence[Batch], d: int, limit: float) -> None:
-        self._batches, self._d, self._limit = batches, d, limit
+    def __init__(self, batches: Sequence[Batch], d: int, origin: float, limit: float) -> None:
+        self._batches, self._d, self._origin, self._limit = batches, d, origin, limit
         self._count = max(sum(batch.size for batch in batches), 1)
-        self._kept: tuple[Form, Window, RisingBranch] | None = None
+        self._kept: tuple[Batch, Window, RisingBranch] | None = None
 
     def _window(self, eta: Array, margin: float = 1e-9) -> Window:
         """A range that holds `eta`. Looking no further spares most of the search for poles."""
-        centre = origin(self._batches[0].form) if self._batches else 0.0
         inside = (eta > 0) & (eta < self._limit)
-        low = np.min(eta, where=inside, initial=0.999 * centre)
-        high = np.max(eta, where=inside, initial=max(1.001 * centre, 2.0**-self._d / 64))
+        low = np.min(eta, where=inside, initial=0.999 * self._origin)
+        high = np.max(eta, where=inside, initial=max(1.001 * self._origin, 2.0**-self._d / 64))
         return float(low) * (1 - margin), min(self._limit, float(high) * (1 + margin))
 
     def _branch(self, batch: Batch, window: Window) -> RisingBranch:
         kept = self._kept
-        if kept is None or kept[0] is not batch.form or kept[1] != window:
+        if kept is None or kept[0] is not batch or kept[1] != window:
             state = Thermodynamics(
-                batch.form, self._d, window[1], lowest=window[0], sampled=True, shift=batch.shift
+                batch.form(), self._d, window[1], lowest=window[0], sampled=True, shift=batch.shift
             )
-            kept = self._kept = batch.form, window, RisingBranch(state)
+            kept = self._kept = batch, window, RisingBranch(state)
         return kept[2]
 
     def _values(self, window: Window, query: Query, at: Array) -> Array:
         parts, first = [], 0
-        for batch in self._batches:
+        for batch in with_progress(self._batches, f"batches of samples for the {query.name}"):
             is_shared = at.shape[-1] == 1 or len(self._batches) == 1
             own = at if is_shared else at[:, first : first + batch.size]
             branch, rows = self._branch(batch, window), max(1, 8 * BLOCK // batch.size)
@@ -98,13 +98,15 @@ class ErrorBars:
 
     def _gather(self, measure: Callable[[Form], Any]) -> Array:
         """One number for each sample."""
-        parts = [np.atleast_1d(measure(batch.form)) for batch in self._batches]
+        parts = [np.atleast_1d(measure(batch.form())) for batch in self._batches]
         return np.concatenate(parts or [np.array([np.nan])])
 
     @np.errstate(all="ignore")
     def coefficients(self, count: int, convention: str) -> Array:
         """The virial coefficients, in the shape (samples or 1, count)."""
-        parts = [expansion.coefficients(b.form, self._d, count, convention) for b in self._batches]
+        parts = [
+            expansion.coefficients(b.form(), self._d, count, convention) for b in self._batches
+        ]
         return np.vstack(parts or [np.full(count, np.nan)])
 
     def of_coefficients(self, count: int, convention: str) -> Array:

@@ -1,5 +1,6 @@
 """Monte Carlo over the errors of the coefficients."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ DEFAULT_SAMPLES = 2000
 MAX_SAMPLES = 1_000_000
 MAX_EVALUATIONS = 1_000_000_000
 # More samples than this are worked on in turn, which bounds the memory.
-_BATCH = 50_000
+_BATCH = 25_000
 _ONE_SIGMA = 0.5 + 0.3413447460685429 * np.array([-1, 1])
 
 
@@ -40,9 +41,9 @@ def check_work(points: int, samples: int) -> None:
 
 
 class Batch(NamedTuple):
-    """`size` samples as one form, and their draws of the error of its anchor."""
+    """`size` samples, which `form()` gives as one form, and their draws of the anchor's error."""
 
-    form: Form
+    form: Callable[[], Form]
     size: int
     shift: Any = 0.0
 
@@ -53,13 +54,14 @@ def draw(
     """`count` samples of a form that `builder` made from `series`."""
     rng = np.random.default_rng(seed)
     if form.own_error:
-        batches = [Batch(form.replicas(count, rng), count)]
+        replicas = form.replicas(count, rng)
+        batches = [Batch(lambda: replicas, count)]
     elif series.std.any():
         draws = series.b + series.std * rng.standard_normal((len(series), count)).T
         parts = np.array_split(draws, math.ceil(count / _BATCH))
-        batches = [Batch(_rebuild(builder, series, part), len(part)) for part in parts]
+        batches = [_batch(builder, series, part, keep=len(parts) == 1) for part in parts]
     else:
-        batches = [Batch(form, count if form.anchor else 1)]
+        batches = [Batch(lambda: form, count if form.anchor else 1)]
     if not form.anchor:
         return batches
     # A stream of its own keeps the anchor independent of any coefficients drawn with this seed.
@@ -75,8 +77,14 @@ def _fingerprint(form: Form, series: VirialSeries) -> Array:
     return ps.stack([form.z(eta)[0], form.slope(eta)[0], form.anchor.free_energy]).squeeze()
 
 
-def _rebuild(builder: Callable[[VirialSeries], Form], series: VirialSeries, draws: Array) -> Form:
-    """One form for all draws: from one call if the builder broadcasts, else from a loop."""
+def _batch(
+    builder: Callable[[VirialSeries], Form], series: VirialSeries, draws: Array, *, keep: bool
+) -> Batch:
+    """One form for all draws: from one call if the builder broadcasts, else from a loop.
+
+    Unless it is to be kept, that call is made anew for each use, so that its tables are freed.
+    """
+    together = functools.partial(builder, replaced(series, b=draws))
 
     def single(b: Array) -> Form | None:
         try:
@@ -85,7 +93,7 @@ def _rebuild(builder: Callable[[VirialSeries], Form], series: VirialSeries, draw
             return None
 
     try:
-        form = builder(replaced(series, b=draws))
+        form = together()
         # A builder that mixes samples up may not fail. So two single builds must agree with
         # their rows far better than with each other.
         alone = np.array(
@@ -95,10 +103,11 @@ def _rebuild(builder: Callable[[VirialSeries], Form], series: VirialSeries, draw
         if np.allclose(
             stacked[[0, -1]], alone, rtol=1e-9, atol=np.ptp(alone, axis=0) / 100 + 1e-13
         ):
-            return form
+            return Batch((lambda: form) if keep else together, len(draws))
     except Exception:  # the loop below is always right
         pass
-    return join([single(b) for b in with_progress(list(draws), "building samples one at a time")])
+    form = join([single(b) for b in with_progress(list(draws), "building samples one at a time")])
+    return Batch(lambda: form, len(draws))
 
 
 def spread(values: Array) -> Array:

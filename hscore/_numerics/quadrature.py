@@ -49,7 +49,9 @@ class Antiderivative:
             values = f(points.reshape(-1, 1)).reshape(_NODES, len(left), -1)
             terms = np.tensordot(to_chebyshev, values, axes=1)
             tail = np.abs(terms[-2:]).max(axis=0) / np.abs(terms).max(axis=0)
-            error = np.sort(np.nan_to_num(tail))[:, tail.shape[-1] // 2]
+            # A panel in which f overflows is split, to save the part before that.
+            is_partial = np.isfinite(values).any(axis=0) & ~np.isfinite(terms).all(axis=0)
+            error = np.sort(np.nan_to_num(tail) + is_partial)[:, tail.shape[-1] // 2]
             # A small error that halving did not cure is the rounding noise of f.
             noise = (error > previous / 8) & (error < 1e-9 + 1e-14 / (1 - left))
             split = (error > tolerance) & ~noise & (width > 1e-14) & (len(left) < _MAX_PANELS)
