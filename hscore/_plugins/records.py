@@ -83,6 +83,7 @@ class Method:
     rest. `terms` is a number, a function of the parameters, 0 for a fixed formula, or None for
     all that are known. `dimensions` is None for any. `recommended` marks the estimate to
     prefer where no simulation can judge. Only methods whose `phase` is "fluid" are ranked.
+    A `fallback` gives way to any other method of its name, where two would otherwise clash.
     """
 
     name: str = attrs.field(validator=_name)
@@ -96,6 +97,7 @@ class Method:
     terms: int | Callable[..., int | None] | None = attrs.field(default=None, kw_only=True)
     recommended: bool = attrs.field(default=False, kw_only=True)
     phase: str = attrs.field(default="fluid", kw_only=True, validator=in_(PHASES))
+    fallback: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen

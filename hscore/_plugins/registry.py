@@ -15,6 +15,7 @@ from hscore._plugins.discovery import Plugin as Plugin
 from hscore._plugins.discovery import entry_points
 from hscore._plugins.guards import Offer, charged_to, guarded
 from hscore._plugins.hooks import HOOK_OF, HOOKS, KINDS
+from hscore._plugins.records import Method
 
 T = TypeVar("T")
 DISABLE = "HSCORE_DISABLE"
@@ -102,7 +103,11 @@ class Registry:
 
     def offers(self, kind: type[T]) -> list[tuple[Plugin, T]]:
         """Every record of one kind, with the plugin that offers it."""
-        return [offer for offer in self.call(HOOK_OF[kind]) if isinstance(offer[1], kind)]
+        offers: list[Offer] = [one for one in self.call(HOOK_OF[kind]) if isinstance(one[1], kind)]
+        if kind is Method:
+            claimed = {method.name for _, method in offers if not method.fallback}
+            return [one for one in offers if not (one[1].fallback and one[1].name in claimed)]
+        return offers
 
     def standing(self, plugin: Plugin, hook: str) -> tuple[bool, bool, str]:
         """What places a plugin in the order of calls. Among equals, only the alphabet does."""

@@ -38,6 +38,7 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
             dimensions=[3],
             terms=0,
             phase="crystal",
+            fallback=True,
         )
 
 

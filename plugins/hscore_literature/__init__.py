@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import attrs
+
 import hscore
 from hscore_literature import approximants, formulas
 
 
 @hscore.hookimpl
 def hscore_approximant_builders() -> Iterator[hscore.Method]:
-    yield from formulas.METHODS
-    yield from approximants.METHODS
+    # Users' own plugins may have had these names first.
+    for method in (*formulas.METHODS, *approximants.METHODS):
+        yield attrs.evolve(method, fallback=True)

@@ -95,4 +95,5 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         citation="hscore; for d ≥ 4 it rests on hscore's own, unrefereed simulations",
         dimensions=range(1, 10),
         recommended=True,
+        fallback=True,
     )

@@ -94,7 +94,7 @@ def _ensemble_shift_of_fit(system: System) -> float | None:
     """(ρ/2N) p″/p′ from the method `reference`, where that is installed and valid."""
     with contextlib.suppress(hscore.HscoreError):
         eos = _fit(system.d)
-        if system.eta <= eos.valid[1]:
+        if eos.fitted and system.eta <= eos.valid[1]:
             slope, curvature = (eos.derivative("pressure", system.eta, order=n) for n in (1, 2))
             return float(system.eta * curvature / slope / (2 * system.particles))
     return None
