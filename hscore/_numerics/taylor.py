@@ -12,8 +12,6 @@ from hscore._numerics.dual import special_operands
 from hscore._numerics.tracing import COMPARISONS, COMPOSITES, SLOPES, Traced, unwrapped
 from hscore._numerics.types import Array
 
-__all__ = ["COMPARISONS", "LOOK_AHEAD", "SPARE_ORDERS", "Taylor", "Trace", "Traced", "expand"]
-
 # Each division by a vanishing quantity uses up orders of the expansion.
 SPARE_ORDERS = 8
 # A factor is taken out from the top down, which needs the series summed to rounding.
