@@ -14,7 +14,7 @@ import xarray as xr
 
 from hscore._errors import FileError, HscoreError, InputError
 from hscore._files.writing import PathLike, check_target, replacing
-from hscore._study.tidy import plain_text, with_approximant
+from hscore._study.tidy import labelled, plain_text, with_approximant
 from hscore._study.tidy import require_comparison as require_comparison
 
 FORMAT = 1
@@ -101,12 +101,14 @@ def load(path: PathLike) -> xr.Dataset:
             xr.open_dataset(alias, engine="netcdf4", decode_times=False) as opened,
         ):
             _check_format(opened, path)
-            results = with_approximant(plain_text(opened.load()))
+            results = plain_text(opened.load())
     except InputError:
         raise
     except Exception as error:  # the library's errors for a damaged file are of many types
         raise InputError(f"{path} is truncated or damaged: {error}") from error
     results.set_close(None)
+    if "approximant" not in results:  # the earliest archives lack these coordinates
+        results = with_approximant(labelled(results))
     for name in {a.attrs["complex_of"] for a in results.values() if "complex_of" in a.attrs}:
         real, imaginary = results[f"{name}_real"], results[f"{name}_imag"]
         results[name] = real.astype(complex)

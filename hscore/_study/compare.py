@@ -206,7 +206,7 @@ def compare(
             convergence.add(label, setting)
             if progress:
                 progress(done, len(cells))
-        results = table.dataset(_DIMENSIONS).set_coords(["eta", "wide_eta"])
+        results = table.dataset(_DIMENSIONS).set_coords("eta")
         mixed = mixtures.deviations(results, entrants, settings)
     for part in (convergence.table, mixed):
         results = _joined(results, part.dataset(_DIMENSIONS))

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._errors import InputError
+from hscore._study.tidy import labelled
 
 # These say how and when a run was made, not what it found; the last repeats `method`.
 _CIRCUMSTANCES = ("plugin", "plugin_version", "approximant")
@@ -18,13 +19,6 @@ def _row(
     return {"variable": str(variable), "change": change, "where": where, "old": old, "new": new}
 
 
-def _comparable(results: xr.Dataset) -> xr.Dataset:
-    """With labels on every dimension, for xarray to align."""
-    results = results.drop_vars(_CIRCUMSTANCES, errors="ignore")
-    unlabelled = results.sizes.keys() - results.indexes.keys()
-    return results.assign_coords({dim: np.arange(results.sizes[dim]) for dim in unlabelled})
-
-
 def diff(
     old: xr.Dataset, new: xr.Dataset, *, rtol: float = 1e-9, atol: float = 1e-14
 ) -> list[dict[str, Any]]:
@@ -34,7 +28,7 @@ def diff(
     """
     if not (rtol >= 0 and atol >= 0):
         raise InputError(f"tolerances must not be negative, not rtol={rtol}, atol={atol}")
-    old, new = _comparable(old), _comparable(new)
+    old, new = (labelled(one.drop_vars(_CIRCUMSTANCES, errors="ignore")) for one in (old, new))
     rows = [
         _row(name, "setting", "", str(old.attrs.get(name)), str(new.attrs.get(name)))
         for name in _SETTINGS

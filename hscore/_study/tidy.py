@@ -54,6 +54,13 @@ def with_approximant(results: xr.Dataset) -> xr.Dataset:
     return results.assign_coords(approximant=(labels.dims, labels.values.astype(object), attrs))
 
 
+def labelled(results: xr.Dataset) -> xr.Dataset:
+    """With a dimension that has no labels numbered from 0, so that xarray can align it."""
+    bare = results.sizes.keys() - results.variables.keys()
+    attrs = {"long_name": "index", "units": "1"}
+    return results.assign_coords({dim: (dim, np.arange(results.sizes[dim]), attrs) for dim in bare})
+
+
 def _collapsed(name: str, variable: xr.Variable, dim: str) -> xr.Variable:
     """The first value that is present along `dim`."""
     variable = variable.transpose(dim, ...)
