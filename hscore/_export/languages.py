@@ -79,6 +79,8 @@ def _equations(eos: EquationOfState, fewest_digits: int) -> list[tuple[str, list
 
 def latex_lines(eos: EquationOfState) -> list[str]:
     """The equations that define Z, each on one line and without delimiters, to about 7 digits."""
+    if eos.form.definition:
+        return list(eos.form.definition)
     return [f"{left} = {' '.join(rows)}" for left, rows in _equations(eos, fewest_digits=7)]
 
 
