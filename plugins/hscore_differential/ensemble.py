@@ -1,4 +1,8 @@
-"""The consensus of many approximants. The steps are numbered as in docs/consensus.md."""
+"""The ensemble of approximants of one series. The steps are numbered as in docs/consensus.md.
+
+Step 1 is `Members.fit`, and steps 2 to 4 are here. Steps 5, 6 and 7 are in centre.py, replicas.py
+and notes.py; `Ensemble` holds the factors of step 6.
+"""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -11,14 +15,14 @@ import hscore
 from hscore.numerics import Array, convert
 from hscore_differential.members import Known, Members
 
-# A level is the set of approximants with one number of parameters. The top level and the two
-# below it are used, and the lowest needs three parameters to go beyond b_2.
+# Step 1. A level is the set of approximants with one number of parameters. The top level and
+# the two below it are used, and the lowest needs three parameters to go beyond b_2.
 LEVELS = 3
 FEWEST_TERMS = 5
-# Beyond these, rounding error takes back what further orders would give.
+# The most parameters, and the most coefficients: larger systems are ruled by rounding error.
 MOST_TERMS, MOST_FITTED = 20, 40
 
-# A parameter must lower χ² by this much: two standard errors.
+# Step 2. A parameter must lower χ² by this much: two standard errors.
 SIGNIFICANT_GAIN = 4
 # One level may gain nothing although the next does, as when it takes two to add a complex pair.
 LOOK_AHEAD = 2
@@ -27,27 +31,21 @@ LARGEST_ERROR_SCALE = 10
 # A χ² is acceptable up to so many of its standard deviations above its mean.
 ACCEPTABLE_EXCESS = 3
 
-# Each level counts this much of the one above. The top one then holds under 68 % of the weight,
-# so the error bar reaches into the lower ones even when its own members agree.
+# Step 3. Each level counts this much of the one above. The top one then holds about 4/7 of the
+# weight, so a 68 % range reaches into the lower ones even when its own members agree.
 LEVEL_WEIGHT = 0.5
 # On series of known sum, Padé approximants err two to three times as much as the others.
 PADE_WEIGHT = 0.5
 
-# Members agree on a singularity if half of their weight puts it within this fraction of one place.
+# Step 4. Members agree on a singularity if half the weight is within this fraction of its median.
 AGREEMENT = 0.1
 # They are then compared at this fraction of the way to it.
 APPROACH = 0.95
 # With fewer members, or a relative scatter of Z above this, there is no estimate.
 FEWEST_MEMBERS, LARGEST_SCATTER = 6, 1
 
-# What a deviation counts for in choosing the central member. Z matters most.
-Z_IMPORTANCE, COEFFICIENT_IMPORTANCE, RADIUS_IMPORTANCE, CLEARANCE_IMPORTANCE = 3, 0.6, 0.5, 0.3
-PREDICTED_ORDERS = 3
-# Clearances that differ by less than this fraction are equally good.
-CLEARANCE_RESOLUTION = 0.1
-
-# With fewer parameters than this the levels hold few shapes, which agree by chance too often.
-# The power was chosen on series of known sum; it doubles the bar at five.
+# Step 6. With fewer parameters than this the levels hold few shapes, which too often agree by
+# chance. The power was chosen on series of known sum; it doubles the bar at five.
 AMPLE_TERMS, SHORTNESS_POWER = 8, 1.5
 # Members that still differ by this much often all miss a singularity that later orders would
 # show. The bar grows by half at this scatter, and doubles far above it. Chosen likewise.
@@ -172,11 +170,6 @@ def steadiest(known: Known, level: Levels) -> Ensemble:
     return min(pools or [gather(level, FEWEST_TERMS)], key=lambda pool: pool.scatter)
 
 
-def error_scale(chi_squared: float, degrees_of_freedom: int) -> float:
-    """The Birge ratio, but never below 1."""
-    return float(np.sqrt(max(chi_squared / max(degrees_of_freedom, 1), 1)))
-
-
 def gather(level: Levels, terms: int) -> Ensemble:
     """Steps 3 and 4: weigh the members of the top levels, and keep those that are regular."""
     levels = [level(terms - below) for below in range(LEVELS)]
@@ -231,35 +224,9 @@ def z_where_regular(members: Members, eta: float) -> Array:
     return np.asarray(solutions.z(np.where(solutions.end(np.inf) > eta, eta, np.nan)[None])[0])
 
 
-def central_member(pool: Ensemble, eligible: Array) -> int:
-    """Step 5: the eligible member that fits the series and lies nearest the middle of all."""
-    members, weights = pool.members, pool.weights
-    everyone = np.ones(len(members), dtype=bool)
-    fitting = best_fitting(pool, everyone)
-
-    def deviation(values: Array, voters: Array, resolution: float = 0) -> Array:
-        offsets = abs(values - quantile(values[voters], weights[voters], 0.5))
-        scatter = quantile(offsets, weights, ONE_SIGMA) + resolution
-        return np.nan_to_num(offsets / scatter, nan=0)
-
-    # A member that misses known coefficients has no say on the next ones, nor on their growth.
-    predicted = members.coefficients(len(pool.known) + PREDICTED_ORDERS)[:, -PREDICTED_ORDERS:]
-    clearance = np.log(members.solutions.clearance(pool.reach))
-    deviations = [
-        Z_IMPORTANCE * deviation(pool.z, everyone),
-        *(COEFFICIENT_IMPORTANCE * deviation(order, fitting) for order in predicted.T),
-        RADIUS_IMPORTANCE * deviation(np.log(members.solutions.radius), fitting),
-        CLEARANCE_IMPORTANCE * deviation(clearance, everyone, CLEARANCE_RESOLUTION),
-    ]
-    candidates = np.flatnonzero(best_fitting(pool, eligible))
-    return int(candidates[np.argmin(np.linalg.norm(deviations, axis=0)[candidates])])
-
-
-def best_fitting(pool: Ensemble, among: Array) -> Array:
-    """Those with an acceptable χ², or one as good as is typical of their highest level."""
-    chi_squared, terms = pool.members.chi_squared, pool.members.terms
-    typical = np.median(chi_squared[among & (terms == terms[among].max())])
-    return np.asarray(among & (chi_squared <= max(pool.acceptable_chi_squared, typical)))
+def error_scale(chi_squared: float, degrees_of_freedom: int) -> float:
+    """The Birge ratio, but never below 1."""
+    return float(np.sqrt(max(chi_squared / max(degrees_of_freedom, 1), 1)))
 
 
 def quantile(values: Array, weights: Array, share: float) -> float:

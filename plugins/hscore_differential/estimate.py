@@ -7,7 +7,8 @@ import numpy as np
 
 import hscore
 from hscore.numerics import Array, pade
-from hscore_differential.ensemble import MOST_TERMS, Ensemble, central_member
+from hscore_differential.centre import central_member
+from hscore_differential.ensemble import MOST_TERMS, Ensemble
 from hscore_differential.notes import notes
 from hscore_differential.replicas import Replicas
 from hscore_differential.solutions import Solutions
