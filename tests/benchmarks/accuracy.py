@@ -31,17 +31,19 @@ def methods_against(d, name, densities):
 def simulations():
     methods_against(3, "bannerman", [0.94, 0.995])
     methods_against(2, "kolafa", [0.75, 0.8, 0.89])
-    print("The consensus against each simulation of the stable fluid, where it is valid")
+    print("The consensus against each simulation of the stable fluid that has errors")
     for d in CATALOG:
         eos = hscore.build("consensus", d=d)
         for data in hscore.simulations(d):
-            chosen = np.array(data.stable) & (data.eta <= eos.valid[1])
+            chosen = np.array(data.stable) & (data.eta <= eos.valid[1]) & np.isfinite(data.Z_std)
+            if not chosen.any():
+                continue
             eta, z, z_std = data.eta[chosen], data.Z[chosen], data.Z_std[chosen]
             miss = abs(eos.compressibility_factor(eta) - z)
             sigmas = miss / np.hypot(eos.uncertainty(Z, eta), z_std)
             print(
                 f"  d = {d}, {data.name:<30} {np.sum(sigmas <= 2)} of {len(eta)} in 2σ, "
-                f"worst {sigmas.max(initial=0):.1f}σ and {100 * (miss / z).max(initial=0):.3f} %"
+                f"worst {sigmas.max():.1f}σ and {100 * (miss / z).max():.3f} %"
             )
 
 
