@@ -1,5 +1,5 @@
 #!/bin/sh
-# The commands that made hscore's own simulations, in about two core-hours:
+# The commands that made hscore's own simulations, in about three core-hours:
 #     catalog/simulate.sh FOLDER
 # Runs that FOLDER holds already are not repeated. The catalog's is catalog/hscore_catalog/runs.
 set -eu
@@ -26,7 +26,7 @@ mixture 4 0.3 1,0.7,0.4 0.125,0.25,0.625
 mixture 5 0.12,0.18 1,0.6 0.25,0.75
 mixture 5 0.18 1,0.75,0.5 0.125,0.25,0.625
 
-# Each N is the cheapest at which the error of the cell's shift is under 0.009 % of Z.
+# Each N and precision keep the whole error, with that of the cell's shift, under 0.02 % of Z.
 fluid() { run fluid "$1" "$2" "$3" 1.75e-4; }
 past() { run past-the-fluid "$1" "$2" "$3" 1.75e-4; }
 # Two smaller sizes at the top of the fluid test that shift where it is largest.
@@ -58,9 +58,9 @@ fluid 8 1024 0.0045:0.018:0.0045
 fluid 8 2048 0.0225
 fluid 8 3072 0.027,0.031
 top 8 6144 0.03515625
-past 8 6144 0.0365,0.038
+run past-the-fluid 8 3072 0.036,0.037 1.52e-4
 
 fluid 9 1024 0.0025:0.0125:0.0025
 fluid 9 3072 0.015,0.0173
 top 9 6144 0.01953125
-past 9 8192 0.0203,0.021
+run past-the-fluid 9 3072 0.02,0.0206 1.65e-4
