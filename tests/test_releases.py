@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-import public_surface
 import pytest
 
 import hscore
+import public_surface
 
 RELEASES = {
     path.stem: json.loads(path.read_text())
