@@ -86,9 +86,10 @@ def test_a_crystal_is_measured_where_it_exists(register):
     here = hscore.compare("cells", 3, samples=20).squeeze(["method", "d"])
     assert (here["status"], here["diagnostic_errors"], here["sound"]) == ("ok", "", 1)
     assert here["b"].isnull().all()
-    dense = here["wide_Z"].where((here["wide_eta"] > 0.55) & (here["wide_eta"] < 0.74), drop=True)
-    assert dense["wide_eta"].max() > 0.735
-    assert dense.values == pytest.approx(3 / (1 - dense["wide_eta"].values / 0.74))
+    eta = here["wide_eta"].values
+    dense = (eta > 0.55) & (eta < 0.74)
+    assert eta[dense].max() > 0.735
+    assert here["wide_Z"].values[dense] == pytest.approx(3 / (1 - eta[dense] / 0.74))
 
 
 def test_each_order_of_a_family_scores_as_it_would_alone():
@@ -151,7 +152,7 @@ def test_the_shift_uses_the_users_coefficients_where_there_are_no_others():
 def test_the_formula_is_kept_for_typesetting(small):
     equations = small["equation"].sel(d=3)
     assert equations.sel(approximant="carnahan-starling").item().startswith(r"Z(\eta) =")
-    assert equations.sel(approximant="consensus") == ""
+    assert equations.sel(approximant="consensus").item().startswith(r"Q_0(\eta) F")
 
 
 def test_mixing_rules_are_held_against_simulated_mixtures(register):

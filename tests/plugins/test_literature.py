@@ -116,8 +116,9 @@ def test_algebraic(d, terms):
 def test_algebraic_ends_where_the_followed_branch_does(d, terms):
     eos = hscore.build("algebraic", d=d, terms=terms)
     followed = hscore.Implicit(eos.form.function).end(hscore.landmark(d, "close_packing"))
-    # Two zeros that nearly coincide are known only to the square root of the rounding error.
-    assert eos.domain_end == pytest.approx(followed.item(), rel=2e-8)
+    # Two zeros that nearly coincide are known only to the square root of the rounding error,
+    # in each of the two calculations.
+    assert eos.domain_end == pytest.approx(followed.item(), rel=2 * np.finfo(float).eps ** 0.5)
 
 
 @pytest.mark.parametrize("spec", ["luban-michels", "algebraic", "algebraic:terms=12"])
