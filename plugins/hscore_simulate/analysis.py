@@ -17,6 +17,9 @@ from hscore_simulate.system import Run, System
 from hscore_simulate.tuning import Plan
 
 _DRIFT_SIGMAS = 4.5
+# In collisions of each sphere. A dense fluid's pressure has a weak, slow part that shorter blocks
+# miss, and that is too small for the growth of the error with block length to reveal.
+_MEMORY = 25
 # In squared diameters. A sphere that only rattles in its cage stays well below this.
 _CAGED = 0.2
 
@@ -34,7 +37,8 @@ def measured_z(system: System, blocks: Array) -> tuple[float, float]:
     Z = 1 + Σ Δv·r/(d N kT t), where each Δv·r is a contact distance times an approach speed.
     That speed's mean is known exactly, and using it spares a fifth of the collisions.
     """
-    rate = ratio(blocks[:, CONTACTS], blocks[:, DURATION])
+    collisions_per_sphere = blocks[:, CONTACTS].sum() / system.radii.sum()
+    rate = ratio(blocks[:, CONTACTS], blocks[:, DURATION], collisions_per_sphere / _MEMORY)
     factor = _mean_approach_speed(system) / (system.d * system.particles)
     return 1 + factor * rate.value, factor * rate.std
 

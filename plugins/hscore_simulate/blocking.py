@@ -22,8 +22,8 @@ class Ratio:
     has_plateau: bool
 
 
-def ratio(top: Array, bottom: Array) -> Ratio:
-    """Σ top/Σ bottom, for consecutive stretches of one run."""
+def ratio(top: Array, bottom: Array, most_blocks: float = math.inf) -> Ratio:
+    """Σ top/Σ bottom, for consecutive stretches of a run that has at most so many independent."""
     value = float(top.sum() / bottom.sum())
     residuals = (top - value * bottom) / bottom.sum()
 
@@ -31,8 +31,9 @@ def ratio(top: Array, bottom: Array) -> Ratio:
         sums = np.add.reduceat(residuals, np.arange(cuts) * len(residuals) // cuts)
         return math.sqrt(sums @ sums * cuts / (cuts - 1))
 
-    std = first = error(_CUTS[0])
-    for cuts in _CUTS[1:]:
+    first, *fewer = [cuts for cuts in _CUTS if cuts <= max(most_blocks, _CUTS[-1])]
+    std = error(first)
+    for cuts in fewer:
         if error(cuts) > std * (1 + _SIGNIFICANT / math.sqrt(2 * (cuts - 1))):
             std = error(cuts)
-    return Ratio(value, std, has_plateau=std < _NO_PLATEAU * first)
+    return Ratio(value, std, has_plateau=std < _NO_PLATEAU * error(_CUTS[0]))

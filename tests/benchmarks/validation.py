@@ -18,7 +18,7 @@ from hscore_simulate import simulate
 # Li et al., J. Chem. Phys. 157, 234111 (2022): N, η, and Pσ²/kT in a square box. Their errors
 # are thirty times smaller than ours.
 LI = [(72, 0.65, 6.901074), (72, 0.67, 7.85637), (870, 0.67, 7.986779)]
-SEEDS = 100
+SEEDS = range(100, 200)
 
 
 def show(label, ours, error, theirs):
@@ -55,12 +55,12 @@ def scatter():
         (3, 0.47, {"precision": 2e-3}),
         (6, 0.1, {"collisions": 1e5}),
     ):
-        rows = [simulate(d, eta, particles=256, seed=seed, **limit)[0] for seed in range(SEEDS)]
+        rows = [simulate(d, eta, particles=256, seed=seed, **limit)[0] for seed in SEEDS]
         z, errors = np.array([[row["Z_N"], row["Z_N_std"]] for row in rows]).T
         print(
             f"d = {d}, η = {eta}, {limit}: scatter/error = "
-            f"{z.std(ddof=1) / math.sqrt(np.mean(errors**2)):.2f} ± {(2 * SEEDS) ** -0.5:.2f}, "
-            f"{sum(bool(row['flags']) for row in rows)} of {SEEDS} flagged"
+            f"{z.std(ddof=1) / math.sqrt(np.mean(errors**2)):.2f} ± {(2 * len(SEEDS)) ** -0.5:.2f}, "
+            f"{sum(bool(row['flags']) for row in rows)} of {len(SEEDS)} flagged"
         )
 
 
