@@ -23,6 +23,12 @@ class Fitted(hscore.Formula):
     """A formula whose error bars are those of its fit."""
 
     found: Fit = attrs.field(kw_only=True)
+    values: Array = attrs.field(kw_only=True)
+
+    def taylor(self, count: int, scale: float) -> Array:
+        """Z is linear in the a_k, so one expansion of the basis serves every sample."""
+        terms = self.found.basis.series(self.found.powers, count, scale)
+        return np.asarray(np.eye(1, count)[0] + self.values @ terms.T)
 
     def end(self, limit: float) -> Array:
         return np.asarray(min(limit, self.found.reach))
@@ -45,6 +51,7 @@ def _equation(found: Fit, values: Array) -> Fitted:
     return Fitted(
         functools.partial(basis.z, found.polynomial(values)),
         found=found,
+        values=values,
         singularities=singularities,
         parameters={"r": basis.r, "scale": basis.scale, **dict(zip(names, values.T, strict=True))},
         matches=found.exact_orders,

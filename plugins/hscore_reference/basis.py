@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hscore.numerics import Array, divide, multiply, polyval, power
+from hscore.numerics import Array, divide, polyval, power
 
 
 @attrs.frozen
@@ -38,13 +38,13 @@ class Basis:
         y = (eta / (1 - eta))[:, None]
         return np.asarray(self.b2 * y * (self.scale * self._mapped(y)) ** powers)
 
-    def series(self, powers: Array, count: int) -> Array:
-        """What each a_k adds to B_n/B_2^(n-1): a row for each n from 2 to `count`."""
-        y = divide([0, 1 / self.b2], [1, -1 / self.b2], count)
-        one = np.eye(count)[0]
+    def series(self, powers: Array, count: int, unit: float) -> Array:
+        """What each a_k adds to the coefficients of Z in η/unit: a row for each power from 0."""
+        y = np.append(0, unit ** np.arange(1, count))
+        one = np.eye(1, count)[0]
         root = one + power(one + y / self.r, 0.5, count)
-        u = self.scale * divide(y, multiply(root, root, count), count)
+        u = self.scale * divide(y, np.convolve(root, root), count)
         terms = [self.b2 * y]
-        for _ in range(count - 1):
-            terms.append(multiply(terms[-1], u, count))
-        return np.array(terms)[np.minimum(powers, count - 1), 1:].T
+        for _ in range(powers[-1]):
+            terms.append(np.convolve(terms[-1], u)[:count])
+        return np.asarray(np.array(terms)[powers].T)

@@ -65,7 +65,7 @@ class Fit:
 
 def _fit_in_basis(basis: Basis, series: hscore.VirialSeries, points: Points) -> Fit:
     known, errors = series.reduced[1:], convert(series.std, series.d, "b", "reduced")[1:]
-    terms = basis.series(_POWERS, len(series))
+    terms = basis.series(_POWERS, len(series), 1 / basis.b2)[1:]
 
     # The leading exact coefficients fix the first a_k, as each power of u starts one order later.
     fixed = int(np.cumprod(errors == 0).sum())
