@@ -75,9 +75,11 @@ def error_bars():
     draws = series.b + series.std * np.random.default_rng(0).standard_normal((10_000, 10))
     ours = seconds(lambda: error_bar(10_000))
 
+    powers = [0.4**n for n in range(6)]
+
     def with_mpmath(b):
         p, q = mpmath.pade(b.tolist(), 4, 5)
-        return mpmath.polyval(p, 0.4, asc=True) / mpmath.polyval(q, 0.4, asc=True)
+        return mpmath.fdot(p, powers) / mpmath.fdot(q, powers)
 
     def with_scipy(b):
         p, q = scipy.interpolate.pade(b, 5, 4)
@@ -130,7 +132,7 @@ def commands():
         run(HSCORE, "compare", "-o", folder)
         elapsed = time.perf_counter() - start
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    show("hscore compare", f"{elapsed:.0f} s, {megabytes:.0f} MB", "about 20 s and 1 GB")
+    show("hscore compare", f"{elapsed:.0f} s, {megabytes:.0f} MB", "under 30 s and 1 GB")
 
 
 if __name__ == "__main__":
