@@ -78,6 +78,7 @@ def compare(
     from hscore._files.coefficients import read_all_coefficients
     from hscore._files.simulation import read_simulations
     from hscore._study.archive import check_replaceable
+    from hscore._study.workers import on_every_core
 
     options.check_file_options(source, coefficients, convention)
     if run and not simulation:
@@ -98,7 +99,7 @@ def compare(
     sets = [
         one for path in simulation for one in read_simulations(path, ds, **table, **run).values()
     ]
-    with _progress() as progress:
+    with _progress() as progress, on_every_core():
         results = hscore.compare(
             method or None,
             ds,

@@ -96,6 +96,7 @@ class Assembly:
         self._variables: dict[str, list[tuple[dict[str, Any], Entry]]] = {}
         self._owners: dict[str, str] = {}
         self._holders: dict[str, str] = {}  # of each role, the name of its variable
+        self.additions: list[tuple[Cell, str, dict[str, Any]]] = []  # to repeat in another process
 
     def _check(self, name: str, new: Entry, where: Mapping[str, Any], owner: str) -> None:
         if self._owners.get(name, owner) != owner or name in {*self._labels, *self._sizes}:
@@ -124,6 +125,7 @@ class Assembly:
         """All of the cell's variables, or a ValueError and none of them."""
         for name, new in cell.items():
             self._check(name, new, where, owner)
+        self.additions.append((cell, owner, where))
         for name, new in cell.items():
             self._owners[name] = owner
             if new.role not in ("", roles.SCORE):

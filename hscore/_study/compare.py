@@ -20,7 +20,7 @@ from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
-from hscore._study import families, measure, mixtures, provenance
+from hscore._study import families, measure, mixtures, provenance, workers
 from hscore._study.entrants import MOST, Entrant, Entrants, chosen, every_method
 from hscore._study.finite_size import to_infinite
 from hscore._study.judging import best_method, judge, known_series, new_table, quietly
@@ -199,13 +199,20 @@ def compare(
 
     panel, cells = Panel(), list(itertools.product(settings, entrants.items()))
     convergence = families.Convergence(entrants, settings)
+
+    def judge_cell(index: int) -> None:
+        setting, (label, entrant) = cells[index]
+        outputs = functools.partial(measure.outputs, setting=setting, orders=orders)
+        judge(table, label, entrant, setting, panel, outputs)
+        convergence.add(label, setting)
+
+    def tick(done: int) -> None:
+        if progress:
+            progress(done, len(cells))
+
+    by_dimension = np.arange(len(cells)).reshape(len(settings), -1).tolist()
     with quietly():
-        for done, (setting, (label, entrant)) in enumerate(cells, start=1):
-            outputs = functools.partial(measure.outputs, setting=setting, orders=orders)
-            judge(table, label, entrant, setting, panel, outputs)
-            convergence.add(label, setting)
-            if progress:
-                progress(done, len(cells))
+        workers.fill(judge_cell, by_dimension, [table, convergence.table], tick)
         results = table.dataset(_DIMENSIONS).set_coords("eta")
         mixed = mixtures.deviations(results, entrants, settings)
     for part in (convergence.table, mixed):
