@@ -11,6 +11,7 @@ import pytest
 import hscore
 
 ROOT = Path(__file__).parents[1]
+FENCED = re.DOTALL | re.MULTILINE
 PAGES = {
     path.name: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
@@ -18,22 +19,31 @@ PAGES = {
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], flags=re.DOTALL | re.MULTILINE)
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], flags=FENCED)
+
+
+def as_python(command):
+    """A statement that runs the command, and fails with its messages."""
+    arguments = [sys.executable, "-m", *shlex.split(command, comments=True)]
+    arguments += ["--samples", "50"] * ("compare" in arguments and "--samples" not in arguments)
+    run = f"__import__('subprocess').run({arguments!r}, capture_output=True)"
+    return f"assert not (done := {run}).returncode, done.stderr"
 
 
 @pytest.mark.parametrize("page", sorted(p for p in PAGES if blocks(p, "(?:python|sh)")))
-def test_examples_run(page, cli, tmp_path):
+def test_examples_run(page, tmp_path):
     for block in blocks(page, "csv"):  # its first line is a comment that names the file
         (tmp_path / block.split()[1]).write_text(block, encoding="utf-8")
-    for line in "".join(blocks(page, "sh")).splitlines():
-        if line.startswith("hscore "):
-            arguments = shlex.split(line, comments=True)[1:]
-            cli(*arguments, *["--samples", "50"] * (arguments[0] == "compare"))
-    (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    # In the page's order, and in one Python process, since each may use what came before.
+    script = []
+    for language, text in re.findall(r"^```(python|sh)\n(.*?)^```", PAGES[page], flags=FENCED):
+        commands = [line for line in text.splitlines() if line.startswith("hscore ")]
+        script += [text] if language == "python" else [*map(as_python, commands)]
+    (tmp_path / "examples.py").write_text("\n".join(script), encoding="utf-8")
     done = subprocess.run(
         [sys.executable, "examples.py"], cwd=tmp_path, capture_output=True, check=False
     )
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert (done.returncode, done.stderr.decode()) == (0, "")
 
 
 @pytest.mark.parametrize(
