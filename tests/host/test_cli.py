@@ -15,7 +15,7 @@ def test_the_main_job(cli, tmp_path):
     done = cli("compare", "--samples", "50")
     choices = dict(re.findall(r"d = (\d): use (\S+)\.", done.stdout))
     assert list(choices) == list("123456789")
-    assert choices["1"] == "tonks"
+    assert choices == {"1": "tonks"} | dict.fromkeys("23456789", "reference")
     assert "compared" in done.stderr
     assert "warning" not in done.stderr
     results = hscore.load(tmp_path / "results/results.nc")

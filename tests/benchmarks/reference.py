@@ -1,0 +1,70 @@
+"""The figures of docs/which-method.md: `reference`, and every method in every dimension."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import hscore
+
+sys.path.append(str(Path(__file__).parents[1]))
+from leave_out import misses, one_at_a_time
+
+DIMENSIONS = range(2, 10)
+
+
+def summary(label, sigmas):
+    size = abs(np.concatenate(sigmas))
+    print(
+        f"{label}: {len(size)} points, RMS {np.sqrt(np.mean(size**2)):.2f}σ, "
+        f"{np.mean(size < 1):.0%} within 1σ, {np.mean(size < 2):.0%} within 2σ, "
+        f"worst {size.max():.1f}σ"
+    )
+
+
+def error_bars():
+    for d in DIMENSIONS:
+        eos, eta = hscore.build("reference", d), np.linspace(0, hscore.fluid_range(d), 200)
+        z, found = eos.compressibility_factor(eta), eos.form.found
+        bar = eos.uncertainty("compressibility_factor", eta, samples=20000) / z
+        rival = hscore.build({2: "kolafa-rottner", 3: "pieprzyk"}.get(d, "consensus"), d)
+        print(
+            f"d = {d}: widest bar {bar.max():.4%}, χ² {found.chi_squared:.1f} for {found.data}, "
+            f"at most {abs(rival.compressibility_factor(eta) / z - 1).max():.4%} from {rival.spec}"
+        )
+    summary("each point left out, d = 2 and 3", [one_at_a_time(d) for d in (2, 3)])
+    summary("each point left out, d = 4 to 9", [one_at_a_time(d) for d in range(4, 10)])
+    summary(
+        "the four densest left out, d = 4 to 9", [misses(d, [-4, -3, -2, -1]) for d in range(4, 10)]
+    )
+
+
+def every_method():
+    """The largest deviation from the stable fluid's simulations, in %; for disks to density 0.8."""
+    for method in sorted(hscore.installed(hscore.Method), key=lambda one: one.name):
+        cells = []
+        for d in DIMENSIONS:
+            top = 0.8 * np.pi / 4 + 1e-9 if d == 2 else hscore.fluid_range(d)
+            sets = [one for one in hscore.simulations(d) if np.isfinite(one.Z_std).all()]
+            eta, z = (np.concatenate([getattr(one, k) for one in sets]) for k in ("eta", "Z"))
+            try:
+                eos = hscore.build(method.name, d)
+            except (hscore.UnsupportedError, hscore.BuildError):
+                cells.append("")
+                continue
+            if eos.domain_end <= top or eos.domain_start > 0:
+                cells.append("ends")
+                continue
+            worst = 100 * abs(eos.compressibility_factor(eta[eta <= top]) / z[eta <= top] - 1).max()
+            cells.append(
+                "> 100"
+                if worst > 100
+                else np.format_float_positional(worst, 2, fractional=False, trim="-")
+            )
+        if method.phase == "fluid":
+            print(f"| `{method.name}` | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    error_bars()
+    every_method()
