@@ -59,7 +59,8 @@ def scatter():
         z, errors = np.array([[row["Z_N"], row["Z_N_std"]] for row in rows]).T
         print(
             f"d = {d}, η = {eta}, {limit}: scatter/error = "
-            f"{z.std(ddof=1) / math.sqrt(np.mean(errors**2)):.2f} ± {(2 * len(SEEDS)) ** -0.5:.2f}, "
+            f"{z.std(ddof=1) / math.sqrt(np.mean(errors**2)):.2f} "
+            f"± {(2 * len(SEEDS)) ** -0.5:.2f}, "
             f"{sum(bool(row['flags']) for row in rows)} of {len(SEEDS)} flagged"
         )
 
