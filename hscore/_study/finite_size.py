@@ -27,14 +27,14 @@ def ensemble_shift(eos: EquationOfState, eta: Array) -> Array:
     return np.asarray(eta * curvature / (2 * slope))
 
 
-def _next_order(eos: EquationOfState, eta: Array, particles: Array) -> Array:
+def _next_order(eos: EquationOfState, eta: Array, particles: Array, here: Array) -> Array:
     """The size of the term in 1/N²: how the shift bends over the densities that N explore.
 
     It is negligible except close to a continuous transition, which a small system feels early.
+    `here` is the ensemble shift at `eta`.
     """
     reach = _REACH * eta * np.sqrt(eos.isothermal_compressibility(eta) / particles)
     reach = np.minimum(reach, eta / 2)
-    here = ensemble_shift(eos, eta)
     # Two widths, as the bend over one may vanish by chance.
     bends = [
         abs(ensemble_shift(eos, eta + k * reach) - 2 * here + ensemble_shift(eos, eta - k * reach))
@@ -88,7 +88,8 @@ def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Arra
         x, n = eta[is_fluid], particles[is_fluid]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DomainWarning)
-            first, second = ensemble_shift(eos, x) / n, _next_order(eos, x, n)
+            here = ensemble_shift(eos, x)
+            first, second = here / n, _next_order(eos, x, n, here)
         # Where the series in 1/N does not fall, its first term is only more uncertainty.
         converges = second < abs(first)
         shift[is_fluid] = np.where(converges, first, 0)
