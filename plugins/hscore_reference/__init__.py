@@ -14,7 +14,7 @@ from hscore_reference.fit import MOST_ORDERS, Fit, Points, fit
 _FEWEST_POINTS = 4
 # χ² is refused this many of its standard deviations above the number of data.
 _MISFIT_SIGMAS = 6
-# Density 0.88. Nearer freezing, correlations outgrow the simulated cells, and the bars miss that.
+# Density 0.88. Nearer freezing the fit lies above very large simulations by more than its bars.
 _DISKS_END = 0.88 * math.pi / 4 + 1e-12
 
 
