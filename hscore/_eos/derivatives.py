@@ -9,8 +9,8 @@ from hscore._eos.origin import OriginSeries
 from hscore._eos.thermodynamics import Thermodynamics
 from hscore._numerics import power_series as ps
 from hscore._numerics.chebyshev import local_series
-from hscore._numerics.taylor import Taylor, Trace
 from hscore._numerics.types import Array
+from hscore._tracing.taylor import Taylor, Trace
 
 MAX_ORDER = 100
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from hscore._numerics.tracing import COMPARISONS, COMPOSITES, Traced
+from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, Traced
 
 T = TypeVar("T")
 CONDITIONS = {*COMPARISONS, "logical_and", "logical_or", "logical_not"}

@@ -9,8 +9,8 @@ from hscore._eos.equation import EquationOfState
 from hscore._errors import UnsupportedError, describe
 from hscore._export.expression import Node, Tree, evaluate, trace
 from hscore._numerics import power_series as ps
-from hscore._numerics.survey import PATCH_TERMS
 from hscore._numerics.types import Array
+from hscore._tracing.survey import PATCH_TERMS
 
 # A formula that loses more than this near η = 0 is replaced there by its series.
 _ROUNDING = 1e-13

@@ -10,8 +10,8 @@ import numpy as np
 from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
 from hscore._numerics.roots import first_positive
-from hscore._numerics.survey import Patch
 from hscore._numerics.types import Array
+from hscore._tracing.survey import Patch
 
 
 @attrs.frozen

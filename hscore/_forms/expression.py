@@ -10,9 +10,9 @@ import numpy as np
 from hscore._errors import BuildError, describe
 from hscore._forms.base import Form, Singularity, origin
 from hscore._numerics import power_series as ps
-from hscore._numerics.survey import PATCH_TERMS, Patch, Survey, survey
-from hscore._numerics.taylor import Trace, expand
 from hscore._numerics.types import Array
+from hscore._tracing.survey import PATCH_TERMS, Patch, Survey, survey
+from hscore._tracing.taylor import Trace, expand
 
 # A series is kept, and made at least this long, since building an equation asks for so many terms.
 _FEWEST_ORDERS = 16

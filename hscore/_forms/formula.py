@@ -7,9 +7,9 @@ import attrs
 
 from hscore._errors import BuildError
 from hscore._forms.expression import Expression, check_traceable
-from hscore._numerics.dual import with_slope
-from hscore._numerics.taylor import expand
 from hscore._numerics.types import Array
+from hscore._tracing.dual import with_slope
+from hscore._tracing.taylor import expand
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)

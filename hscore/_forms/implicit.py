@@ -11,11 +11,11 @@ from hscore._errors import BuildError
 from hscore._forms.base import Singularity, origin
 from hscore._forms.expression import SHORT_STEP, Expression, check_traceable
 from hscore._numerics import power_series as ps
-from hscore._numerics.continuation import Branch, correct
-from hscore._numerics.dual import with_slope
 from hscore._numerics.memo import LastResult
-from hscore._numerics.taylor import SPARE_ORDERS, Taylor, Trace, solve
 from hscore._numerics.types import Array
+from hscore._tracing.continuation import Branch, correct
+from hscore._tracing.dual import with_slope
+from hscore._tracing.taylor import SPARE_ORDERS, Taylor, Trace, solve
 
 # The branch is followed from 1/16 of the radius, where 16 terms of the series are exact.
 _TERMS = 16

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import special as sp
 
-from hscore._numerics.tracing import Traced
 from hscore._numerics.types import Array
+from hscore._tracing.stand_in import Traced
 
 _ERF = 2 / np.sqrt(np.pi)
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hscore._numerics.dual import with_slope
 from hscore._numerics.types import Array
+from hscore._tracing.dual import with_slope
 
 Equation = Callable[[Any, Any], Any]
 

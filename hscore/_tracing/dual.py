@@ -8,8 +8,8 @@ import numpy as np
 
 from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
-from hscore._numerics.tracing import COMPARISONS, COMPOSITES, SLOPES, Traced, refuse, unwrapped
 from hscore._numerics.types import Array
+from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, SLOPES, Traced, refuse, unwrapped
 
 
 def _is_small(exponent: Any) -> bool:
@@ -78,7 +78,7 @@ class Dual(Traced):
 
 def special_operands(name: str, operands: tuple[Any, ...]) -> tuple[list[Any], Any]:
     """The constants and the variable of a call to a special function."""
-    from hscore._numerics import special
+    from hscore._tracing import special
 
     if name not in special.SLOPES:
         refuse(name)
@@ -89,7 +89,7 @@ def special_operands(name: str, operands: tuple[Any, ...]) -> tuple[list[Any], A
 
 
 def _special(name: str, operands: tuple[Any, ...]) -> Any:
-    from hscore._numerics import special
+    from hscore._tracing import special
 
     if name in special.COMPOSITES:
         return special.COMPOSITES[name](*operands)

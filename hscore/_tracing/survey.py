@@ -8,8 +8,8 @@ import numpy as np
 
 from hscore._numerics import power_series as ps
 from hscore._numerics.roots import bisect
-from hscore._numerics.taylor import LOOK_AHEAD, expand
 from hscore._numerics.types import Array
+from hscore._tracing.taylor import LOOK_AHEAD, expand
 
 # A guard that falls to this fraction of its earlier size has vanished.
 _VANISHED = 1e-12

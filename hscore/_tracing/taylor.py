@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from hscore._numerics import power_series as ps
-from hscore._numerics.dual import special_operands
-from hscore._numerics.tracing import COMPARISONS, COMPOSITES, SLOPES, Traced, unwrapped
 from hscore._numerics.types import Array
+from hscore._tracing.dual import special_operands
+from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, SLOPES, Traced, unwrapped
 
 # Each division by a vanishing quantity uses up orders of the expansion.
 SPARE_ORDERS = 8
@@ -222,7 +222,7 @@ def _cancelled(top: Array, bottom: Array, roots: Sequence[Any]) -> tuple[Array, 
 
 
 def _special(name: str, operands: tuple[Any, ...]) -> Any:
-    from hscore._numerics import special
+    from hscore._tracing import special
 
     if name in special.COMPOSITES:
         return special.COMPOSITES[name](*operands)
