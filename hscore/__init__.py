@@ -21,7 +21,6 @@ from hscore._forms.base import Form, Singularity
 from hscore._forms.formula import Formula, FreeEnergy
 from hscore._forms.implicit import Implicit
 from hscore._forms.rational import Rational
-from hscore._numerics.series import VirialSeries
 from hscore._plugins.building import build
 from hscore._plugins.data import fluid_range, landmark, simulations, virial_series
 from hscore._plugins.hooks import hookimpl
@@ -41,6 +40,7 @@ from hscore._plugins.records import (
 )
 from hscore._plugins.registry import installed, register, unregister
 from hscore._version import __version__
+from hscore._virial.series import VirialSeries
 
 if TYPE_CHECKING:
     from hscore._export.languages import export

@@ -2,12 +2,12 @@
 function accepts a leading sample axis, so a builder made of them serves all samples at once.
 """
 
-from hscore._numerics.conventions import convert, sphere_volume
-from hscore._numerics.finite_size import finite_size_shifts
+from hscore._finite_size.shifts import finite_size_shifts
 from hscore._numerics.pade import pade
 from hscore._numerics.power_series import derivative, divide, multiply, pad, polyval, power
 from hscore._numerics.roots import roots, solve_increasing
 from hscore._numerics.types import Array
+from hscore._virial.conventions import convert, sphere_volume
 
 __all__ = [
     "Array",

@@ -115,8 +115,8 @@ def check_method(spec: str, d: int, *, source: str = "best") -> bool:
 
 def check_source(name: str) -> None:
     """Raise AssertionError if the source lacks a citation, or if its convention looks wrong."""
-    from hscore._numerics.conventions import exact_low_orders
     from hscore._plugins.registry import registry
+    from hscore._virial.conventions import exact_low_orders
 
     _, source = registry().find(hscore.CoefficientSource, name)
     _require(bool(source.citation), name, "has no citation")

@@ -12,7 +12,7 @@ from hscore._cli import options, reading
 from hscore._cli.output import Row, emit, say
 from hscore._cli.output import table as print_table
 from hscore._files.writing import check_page
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 from hscore._text import printable
 
 

@@ -9,10 +9,10 @@ from hscore._cli import options
 from hscore._cli.output import say
 from hscore._cli.properties import emit_properties
 from hscore._errors import InputError
-from hscore._numerics.conventions import sphere_volume
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 from hscore._plugins.building import parse_spec
 from hscore._plugins.data import landmarks
+from hscore._virial.conventions import sphere_volume
 
 _HEADINGS = {
     "pressure": "pressure",

@@ -15,9 +15,9 @@ from hscore._cli import reading
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
-from hscore._numerics.conventions import dimension
 from hscore._numerics.types import Array
 from hscore._plugins.building import build
+from hscore._virial.conventions import dimension
 
 MAX_ROWS = 100_000
 PATH = click.Path(path_type=Path, readable=False)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from hscore._cli.output import Row, emit, table
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 
 HEADINGS = {
     "eta": "eta",

@@ -24,9 +24,9 @@ from hscore._errors import (
 )
 from hscore._forms.base import Form, Singularity
 from hscore._forms.rational import Rational
-from hscore._numerics.conventions import CONVENTIONS
-from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
+from hscore._virial.conventions import CONVENTIONS
+from hscore._virial.series import VirialSeries
 
 # Each function of η, with its name in tables.
 _LABELS = {name: label for name, (label, _) in PROPERTIES.items()} | {

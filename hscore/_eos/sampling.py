@@ -11,9 +11,9 @@ from hscore._errors import InputError, whole_number
 from hscore._forms.base import Form
 from hscore._forms.stack import join
 from hscore._numerics import power_series as ps
-from hscore._numerics.series import VirialSeries, replaced
 from hscore._numerics.types import Array
 from hscore._progress import with_progress
+from hscore._virial.series import VirialSeries, replaced
 
 DEFAULT_SAMPLES = 2000
 MAX_SAMPLES = 1_000_000

@@ -10,10 +10,10 @@ import numpy as np
 from hscore._eos.origin import OriginSeries
 from hscore._forms.base import Form, locations, origin
 from hscore._numerics import power_series as ps
-from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.memo import LastResult
 from hscore._numerics.quadrature import Antiderivative, graded_grid
 from hscore._numerics.types import Array
+from hscore._virial.conventions import sphere_volume
 
 # The method behind each property: its name in tables and archives, and its meaning.
 PROPERTIES = {

@@ -15,9 +15,9 @@ from hscore._files.roles import Columns, MissingColumnsError, Roles, assign_role
 from hscore._files.selection import choose_table, listed, only, rows_by_dimension, select
 from hscore._files.table import Row, Table
 from hscore._files.text import log
-from hscore._numerics.conventions import CONVENTIONS, convert, dimension, exact_low_orders
-from hscore._numerics.series import MAX_TERMS, VirialSeries
 from hscore._plugins.data import best_entries
+from hscore._virial.conventions import CONVENTIONS, convert, dimension, exact_low_orders
+from hscore._virial.series import MAX_TERMS, VirialSeries
 
 # For each d, the order n of each value with its row and column.
 _Places = dict[int, list[tuple[int, Row, int]]]

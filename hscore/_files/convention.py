@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from hscore._errors import InputError
 from hscore._files.names import plain
-from hscore._numerics.conventions import CONVENTIONS, convert, exact_low_orders
 from hscore._plugins.data import best_entries
+from hscore._virial.conventions import CONVENTIONS, convert, exact_low_orders
 
 # d: n: (value, error)
 Coefficients = Mapping[int, Mapping[int, tuple[float, float]]]

@@ -11,7 +11,7 @@ from hscore._errors import InputError, warn
 from hscore._files.roles import MissingColumnsError, Roles
 from hscore._files.table import Row, Table, read_tables
 from hscore._files.text import Text, log, read_texts
-from hscore._numerics.conventions import MAX_DIMENSION, dimension
+from hscore._virial.conventions import MAX_DIMENSION, dimension
 
 T = TypeVar("T")
 _FEW_LINES = 3

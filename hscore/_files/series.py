@@ -13,7 +13,7 @@ from hscore._files.selection import describe_blocks
 from hscore._files.table import Row
 from hscore._files.text import log
 from hscore._files.units import Measured
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 from hscore._numerics.types import Array
 
 

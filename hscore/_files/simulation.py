@@ -25,9 +25,9 @@ from hscore._files.series import Points, averaged, find_runs
 from hscore._files.table import Row, Table
 from hscore._files.text import log
 from hscore._files.units import PRESSURES, STATES, Units
-from hscore._numerics.conventions import dimension
 from hscore._numerics.types import Array
 from hscore._plugins.records import Simulation
+from hscore._virial.conventions import dimension
 
 _VOCABULARY = (*STATES, *PRESSURES, "d", "N", "kT", "beta", "sigma", "radius", "time")
 # A column headed sigma with values below this holds errors, and not a diameter.

@@ -11,9 +11,9 @@ from hscore._errors import InputError, warn
 from hscore._files.conditions import Conditions, Stated
 from hscore._files.names import plain, role_of
 from hscore._files.roles import ErrorColumn
-from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.types import Array
 from hscore._plugins.data import landmark
+from hscore._virial.conventions import sphere_volume
 
 # In order of preference, where a table has several.
 STATES = ("eta", "density", "V/V0", "rho/rho0", "V/N", "volume")

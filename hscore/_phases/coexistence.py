@@ -11,9 +11,9 @@ from hscore._eos import sampling
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES, spread
 from hscore._errors import BuildError, DomainWarning, InputError, UnsupportedError
-from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.types import Array
 from hscore._phases.given import equation
+from hscore._virial.conventions import sphere_volume
 
 _SCAN_POINTS = 512
 _MOST_STEPS = 30

@@ -2,8 +2,8 @@
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
-from hscore._numerics.conventions import dimension
 from hscore._plugins.building import build
+from hscore._virial.conventions import dimension
 
 
 def equation(given: str | EquationOfState, d: int | None) -> EquationOfState:

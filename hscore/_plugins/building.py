@@ -19,11 +19,11 @@ from hscore._errors import (
     unknown_name,
 )
 from hscore._forms.base import Form
-from hscore._numerics.conventions import dimension
-from hscore._numerics.series import VirialSeries
 from hscore._plugins.data import BEST, landmark, virial_series
 from hscore._plugins.records import CoefficientSource, Method
 from hscore._plugins.registry import Plugin, registry
+from hscore._virial.conventions import dimension
+from hscore._virial.series import VirialSeries
 
 
 @attrs.frozen

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 import attrs
 
 from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
-from hscore._numerics.conventions import dimension
-from hscore._numerics.series import VirialSeries
 from hscore._plugins.hooks import HOOK_OF
 from hscore._plugins.records import CoefficientSource, Landmark, Simulation
 from hscore._plugins.registry import DISABLE, Plugin, installed, registry
+from hscore._virial.conventions import dimension
+from hscore._virial.series import VirialSeries
 
 BEST = "best"
 Entries = dict[int, tuple[float, float, str]]

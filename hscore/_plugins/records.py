@@ -13,9 +13,9 @@ from attrs.validators import deep_iterable, gt, in_, instance_of, is_callable, l
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, unknown_name, whole_number
 from hscore._forms.base import Form
-from hscore._numerics.conventions import dimension
-from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
+from hscore._virial.conventions import dimension
+from hscore._virial.series import VirialSeries
 
 PHASES = ("fluid", "crystal", "glass")
 

@@ -6,7 +6,7 @@ import attrs
 import xarray as xr
 from markupsafe import Markup
 
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 from hscore._report.reading import texts
 from hscore._report.typeset import mathml
 

@@ -11,7 +11,7 @@ import jinja2
 import xarray as xr
 
 from hscore._files.writing import PathLike, write_text
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 from hscore._plugins.records import Figure
 from hscore._report import convergence, mixtures, picking, rows, style, tables
 from hscore._report.citations import bibtex, citations

@@ -9,15 +9,15 @@ import xarray as xr
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, InputError, UnsupportedError
-from hscore._numerics.conventions import sphere_volume
+from hscore._finite_size import correction
 from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import Simulation
-from hscore._study import finite_size
 from hscore._study.judging import best_method
 from hscore._study.ranking import percent
 from hscore._study.verdict import Deviations
+from hscore._virial.conventions import sphere_volume
 
 # Keeps a point at the end of the reference's range, as it is usually rounded, inside.
 _RANGE_MARGIN = 1.001
@@ -43,7 +43,7 @@ def _equation(reference: str | EquationOfState | None, d: int) -> EquationOfStat
 
 def _published(eos: EquationOfState) -> list[tuple[float, float, float]]:
     """η, Z and its error of the simulations installed, and of the pressure at freezing."""
-    sets = (finite_size.to_infinite(one, eos) for one in data.simulations(eos.d))
+    sets = (correction.to_infinite(one, eos) for one in data.simulations(eos.d))
     points = [point for one in sets for point in zip(one.eta, one.Z, one.Z_std, strict=True)]
     if mark := data.landmarks(eos.d).get("freezing"):
         density = mark.eta / sphere_volume(eos.d)
@@ -83,7 +83,7 @@ def transition(d: int) -> tuple[float, float]:
 
 def _explaining_size(eos: EquationOfState, eta: Array, deviations: Deviations) -> float | None:
     """The one number of particles whose shift would account for the deviations, if there is one."""
-    slope, trial = -finite_size.ensemble_shift(eos, eta), deviations
+    slope, trial = -correction.ensemble_shift(eos, eta), deviations
     for _ in range(2):  # the second fit knows which points the box's shape blurs
         weights = slope / trial.errors**2
         inverse, precision = weights @ deviations.values, weights @ slope
@@ -91,7 +91,7 @@ def _explaining_size(eos: EquationOfState, eta: Array, deviations: Deviations) -
         if not (inverse > 3 * math.sqrt(precision) and precision / inverse >= _FEWEST_PARTICLES):
             return None
         size = float(round(precision / inverse))
-        shift, error = finite_size.correction(eos, eta, np.full(len(eta), size))
+        shift, error = correction.correction(eos, eta, np.full(len(eta), size))
         trial = attrs.evolve(
             deviations.less(-shift), systematic=np.hypot(deviations.systematic, error)
         )
@@ -173,7 +173,7 @@ def _points(simulation: Simulation, eos: EquationOfState) -> xr.Dataset:
     in_transition = (eta >= freezing) & (eta <= melting)
     is_outside = (eta < low) | (eta > high * _RANGE_MARGIN) | np.isnan(z)
     z_std = _reference_error(eos, eta, z)
-    shift, shift_std = finite_size.correction(
+    shift, shift_std = correction.correction(
         eos, eta, np.where(in_transition | is_outside, math.nan, simulation.particles)
     )
     reasons = {

@@ -13,8 +13,7 @@ from hscore._eos import sampling
 from hscore._eos.arrays import as_points
 from hscore._eos.equation import EquationOfState
 from hscore._errors import HscoreWarning, InputError, UnsupportedError
-from hscore._numerics.conventions import dimension
-from hscore._numerics.series import VirialSeries
+from hscore._finite_size.correction import to_infinite
 from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import build
@@ -22,11 +21,12 @@ from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
 from hscore._study import families, measure, mixtures, provenance, workers
 from hscore._study.entrants import MOST, Entrant, Entrants, chosen, every_method
-from hscore._study.finite_size import to_infinite
 from hscore._study.judging import best_method, judge, known_series, new_table, quietly
 from hscore._study.panel import Panel
 from hscore._study.setting import Setting, fluid_grid
 from hscore._study.tidy import with_approximant
+from hscore._virial.conventions import dimension
+from hscore._virial.series import VirialSeries
 
 _ORDERS = 32
 _MAX_SAMPLES = 100_000

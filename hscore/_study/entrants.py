@@ -9,10 +9,10 @@ import attrs
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, PluginError, UnsupportedError
-from hscore._numerics.series import VirialSeries
 from hscore._plugins.building import Spec, ideal_gas, parse_spec, spec_of
 from hscore._plugins.records import Method
 from hscore._plugins.registry import installed
+from hscore._virial.series import VirialSeries
 
 MOST = 1000
 _RANGE = re.compile(r"(?<==)\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*(?=,|$)")

@@ -10,9 +10,9 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import check_work
 from hscore._eos.thermodynamics import PROPERTIES
 from hscore._errors import HscoreWarning
-from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmark
+from hscore._virial.conventions import sphere_volume
 
 
 def _remarks(eos: EquationOfState, eta: Array, failed: Array) -> list[str]:

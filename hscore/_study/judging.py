@@ -9,7 +9,6 @@ import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
-from hscore._numerics.series import VirialSeries
 from hscore._plugins import data
 from hscore._study import measure, provenance, roles
 from hscore._study.cells import Assembly, Cell, entry
@@ -17,6 +16,7 @@ from hscore._study.entrants import Entrant, Entrants, every_method
 from hscore._study.panel import Panel
 from hscore._study.ranking import rank
 from hscore._study.setting import Setting, fluid_grid
+from hscore._virial.series import VirialSeries
 
 
 @contextlib.contextmanager

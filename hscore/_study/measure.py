@@ -8,12 +8,12 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.expansion import coefficients
 from hscore._eos.thermodynamics import PROPERTIES
 from hscore._errors import BuildError
-from hscore._numerics.conventions import convert
 from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmarks
 from hscore._plugins.records import Simulation
 from hscore._study.cells import Cell, entry
 from hscore._study.setting import Setting
+from hscore._virial.conventions import convert
 
 
 def _landmarks(d: int) -> Cell:

@@ -8,11 +8,11 @@ import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import UnsupportedError
-from hscore._numerics.series import VirialSeries
 from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import Spec, ideal_gas
 from hscore._plugins.records import Case, Simulation
+from hscore._virial.series import VirialSeries
 
 _STEPS = 50  # over the fluid range
 _FINER = 4  # the curves of solids are steep, and get this many points to each such step

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._study.finite_size import to_infinite
+from hscore._finite_size.correction import to_infinite
 from hscore._study.judging import best_method
 from hscore._study.verdict import Deviations
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._numerics.finite_size import _shells
-from hscore._numerics.structure import Structure
+from hscore._finite_size.shifts import _shells
+from hscore._ornstein_zernike.solver import Structure
 from hscore.numerics import finite_size_shifts, sphere_volume
 
 

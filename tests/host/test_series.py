@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import hscore
 from hscore import VirialSeries, numerics
-from hscore._numerics.notation import bracketed
+from hscore._notation import bracketed
 
 B = [1, 4, 10, 18, 28, 41, 55]
 

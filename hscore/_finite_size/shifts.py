@@ -18,9 +18,9 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, unknown_name
-from hscore._numerics.conventions import sphere_volume
-from hscore._numerics.structure import RadialTransform, Structure
 from hscore._numerics.types import Array
+from hscore._ornstein_zernike.solver import RadialTransform, Structure
+from hscore._virial.conventions import sphere_volume
 
 # A cubic cell repeats on all integer vectors, and a checkerboard on those of even sum.
 # The squared length of a cell's shortest vector is also its volume.

@@ -12,8 +12,8 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, whole_number
-from hscore._numerics.conventions import convert, dimension
 from hscore._numerics.types import Array
+from hscore._virial.conventions import convert, dimension
 
 MAX_TERMS = 200
 

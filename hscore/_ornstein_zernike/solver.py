@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from hscore._errors import BuildError
-from hscore._numerics.conventions import sphere_volume
 from hscore._numerics.types import Array
+from hscore._virial.conventions import sphere_volume
 
 # c(r) is negligible past this distance, and the transforms have converged by this wave number.
 _LONGEST_DISTANCE = 5.0

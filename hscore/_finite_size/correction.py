@@ -8,7 +8,7 @@ import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import BuildError, DomainWarning, InputError
-from hscore._numerics.finite_size import finite_size_shifts
+from hscore._finite_size.shifts import finite_size_shifts
 from hscore._numerics.types import Array
 from hscore._plugins.data import landmark
 from hscore._plugins.records import Simulation

@@ -1,0 +1,1 @@
+"""How a periodic cell of N particles differs from an infinite system."""

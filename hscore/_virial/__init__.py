@@ -1,0 +1,1 @@
+"""Virial coefficients, and the conventions in which they are written."""
