@@ -24,7 +24,7 @@ from hscore._forms.rational import Rational
 from hscore._plugins.building import build
 from hscore._plugins.data import fluid_range, landmark, simulations, virial_series
 from hscore._plugins.hooks import hookimpl
-from hscore._plugins.mixing import MixingRule
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import (
     Case,
     CoefficientSource,
@@ -43,11 +43,11 @@ from hscore._version import __version__
 from hscore._virial.series import VirialSeries
 
 if TYPE_CHECKING:
+    from hscore._coexistence import coexistence
     from hscore._export.languages import export
     from hscore._files.coefficients import read_coefficients
     from hscore._files.simulation import read_simulation
-    from hscore._phases.coexistence import coexistence
-    from hscore._phases.mixture import mixture
+    from hscore._mixtures.mixture import mixture
     from hscore._report.figures import figures
     from hscore._report.page import report
     from hscore._study.archive import load, save
@@ -59,13 +59,13 @@ if TYPE_CHECKING:
 # Loaded on first use, so that a quick evaluation pays for neither xarray nor Plotly.
 _LAZY = {
     "check": "_study.check",
-    "coexistence": "_phases.coexistence",
+    "coexistence": "_coexistence",
     "compare": "_study.compare",
     "diff": "_study.diff",
     "export": "_export.languages",
     "figures": "_report.figures",
     "load": "_study.archive",
-    "mixture": "_phases.mixture",
+    "mixture": "_mixtures.mixture",
     "read_coefficients": "_files.coefficients",
     "read_simulation": "_files.simulation",
     "report": "_report.page",

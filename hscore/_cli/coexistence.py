@@ -44,7 +44,7 @@ def coexistence(fluid: str, solid: str, d: int | None, samples: int, seed: int, 
     FLUID and SOLID are methods; hscore list shows them. The pressure is Pσ^d/kT, and a density
     is ρσ^d.
     """
-    from hscore._phases.coexistence import coexistence as find
+    from hscore._coexistence import coexistence as find
 
     point = find(fluid, solid, _dimension_of(solid) if d is None else d, samples=samples, seed=seed)
     row = attrs.asdict(point)

@@ -9,7 +9,7 @@ import click
 
 from hscore._cli import options
 from hscore._cli.output import Row, emit
-from hscore._plugins.mixing import MixingRule
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import CoefficientSource, Diagnostic, Method, Parameter
 from hscore._plugins.registry import installed, registry
 from hscore._text import printable

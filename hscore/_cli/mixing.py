@@ -10,8 +10,8 @@ from hscore._cli.output import Row, say
 from hscore._cli.properties import HEADINGS, emit_properties
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
-from hscore._phases.deviations import deviation
-from hscore._phases.mixture import Mixture, mixture
+from hscore._mixtures.deviations import deviation
+from hscore._mixtures.mixture import Mixture, mixture
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
 from hscore._study.evaluate_mixture import potential_column

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pluggy
 
-from hscore._plugins.mixing import MixingRule
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import (
     CoefficientSource,
     Diagnostic,

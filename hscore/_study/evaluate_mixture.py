@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hscore._errors import HscoreWarning
+from hscore._mixtures.mixture import PER_SPECIES, PROPERTIES, Mixture
 from hscore._numerics.types import Array
-from hscore._phases.mixture import PER_SPECIES, PROPERTIES, Mixture
 from hscore._plugins.data import fluid_range, landmark
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from hscore._eos.equation import EquationOfState
-from hscore._phases.deviations import rule_deviations
-from hscore._plugins.mixing import MixingRule
+from hscore._mixtures.deviations import rule_deviations
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
 from hscore._study.cells import Assembly, Cell, Entry, entry

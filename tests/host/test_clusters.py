@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._phases import clusters
+from hscore._mixtures import clusters
 
 
 def triplet(sizes, d):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._phases.deviations import rule_deviations
+from hscore._mixtures.deviations import rule_deviations
 
 RULES = ["surplus", "linear", "bmcsl"]
 TERNARY = {"diameters": np.array([1.3, 0.7, 0.2]), "fractions": np.array([0.1, 0.3, 0.6])}

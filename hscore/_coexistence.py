@@ -12,7 +12,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES, spread
 from hscore._errors import BuildError, DomainWarning, InputError, UnsupportedError
 from hscore._numerics.types import Array
-from hscore._phases.given import equation
+from hscore._plugins.given import equation
 from hscore._virial.conventions import sphere_volume
 
 _SCAN_POINTS = 512

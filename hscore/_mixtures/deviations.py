@@ -8,9 +8,9 @@ import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, HscoreError, HscoreWarning
+from hscore._mixtures.mixture import Mixture
 from hscore._numerics.types import Array
-from hscore._phases.mixture import Mixture
-from hscore._plugins.mixing import MixingRule
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
 

@@ -21,11 +21,11 @@ from hscore._errors import (
     unknown_name,
     warn,
 )
+from hscore._mixtures.composition import Composition
+from hscore._mixtures.thermodynamics import MixedThermodynamics
 from hscore._numerics.types import Array
-from hscore._phases.composition import Composition
-from hscore._phases.given import equation
-from hscore._phases.mixed import MixedThermodynamics
-from hscore._plugins.mixing import MixingRule
+from hscore._plugins.given import equation
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.registry import installed, registry
 
 # The method behind each property, and its name in tables.

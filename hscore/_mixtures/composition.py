@@ -9,8 +9,8 @@ import numpy as np
 
 from hscore._eos.arrays import as_points
 from hscore._errors import InputError
+from hscore._mixtures.clusters import partner_sums
 from hscore._numerics.types import Array
-from hscore._phases.clusters import partner_sums
 from hscore._virial.conventions import sphere_volume
 
 # Fractions typed to three decimals, such as three times 0.333, miss 1 by this much.

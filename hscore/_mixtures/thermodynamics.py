@@ -11,12 +11,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hscore._mixtures.clusters import one_component
+from hscore._mixtures.composition import Average, Composition
 from hscore._numerics.memo import remembering
 from hscore._numerics.roots import solve_increasing
 from hscore._numerics.types import Array
-from hscore._phases.clusters import one_component
-from hscore._phases.composition import Average, Composition
-from hscore._plugins.mixing import MixingRule
+from hscore._plugins.mixing_rule import MixingRule
 from hscore._tracing.dual import Dual, with_slope
 
 # Six rounds of 256 steps narrow a bracket to 4e-15 of its width.

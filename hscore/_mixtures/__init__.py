@@ -1,0 +1,1 @@
+"""Additive mixtures, from a mixing rule and a pure fluid."""
