@@ -45,9 +45,9 @@ from hscore._virial.series import VirialSeries
 if TYPE_CHECKING:
     from hscore._coexistence import coexistence
     from hscore._export.languages import export
-    from hscore._files.coefficients import read_coefficients
-    from hscore._files.simulation import read_simulation
     from hscore._mixtures.mixture import mixture
+    from hscore._readers.coefficients import read_coefficients
+    from hscore._readers.simulation import read_simulation
     from hscore._report.figures import figures
     from hscore._report.page import report
     from hscore._study.archive import load, save
@@ -66,8 +66,8 @@ _LAZY = {
     "figures": "_report.figures",
     "load": "_study.archive",
     "mixture": "_mixtures.mixture",
-    "read_coefficients": "_files.coefficients",
-    "read_simulation": "_files.simulation",
+    "read_coefficients": "_readers.coefficients",
+    "read_simulation": "_readers.simulation",
     "report": "_report.page",
     "reproduce": "_study.reproduce",
     "save": "_study.archive",

@@ -11,9 +11,9 @@ import hscore
 from hscore._cli import options, reading
 from hscore._cli.output import Row, emit, say
 from hscore._cli.output import table as print_table
-from hscore._files.writing import check_page
 from hscore._notation import bracketed
 from hscore._text import printable
+from hscore._writing import check_page
 
 
 def _point(row: Row) -> Row:

@@ -13,8 +13,8 @@ import hscore
 from hscore._cli import options, reading
 from hscore._cli.output import emit, say
 from hscore._errors import InputError
-from hscore._files.writing import check_page, check_target, write_text
 from hscore._text import printable
+from hscore._writing import check_page, check_target, write_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -75,8 +75,8 @@ def compare(
 ) -> None:
     """Run methods side by side; write results.nc and report.html."""
     from hscore._cli.summary import summarise
-    from hscore._files.coefficients import read_all_coefficients
-    from hscore._files.simulation import read_simulations
+    from hscore._readers.coefficients import read_all_coefficients
+    from hscore._readers.simulation import read_simulations
     from hscore._study.archive import check_replaceable
     from hscore._study.workers import on_every_core
 

@@ -31,7 +31,7 @@ def chosen_mixture(
     if sizes and (diameters or fractions):
         raise InputError("give --sizes, or --diameters and --fractions, but not both")
     if sizes:
-        from hscore._files.sizes import read_sizes
+        from hscore._readers.sizes import read_sizes
 
         read = read_sizes(sizes, fluid.d, **file_options)
         return mixture(fluid, diameters=read.diameters, fractions=read.fractions, rule=rule)

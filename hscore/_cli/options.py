@@ -134,7 +134,7 @@ def chosen_equation(
     """The equation of state that the `equation_options` describe."""
     check_file_options(source, coefficients, convention)
     if coefficients:
-        from hscore._files.coefficients import read_coefficients
+        from hscore._readers.coefficients import read_coefficients
 
         return build(
             spec, series=read_coefficients(coefficients, d, convention=convention, **table)

@@ -30,9 +30,9 @@ def _summary(rows: list[Row]) -> None:
 @options.form
 def reproduce(paper: str | None, output: Path, form: str) -> None:
     """Recompute the papers' numbers. Exits 1 on any failure."""
-    from hscore._files.writing import check_page
     from hscore._report.page import reproduction_page
     from hscore._study.reproduce import figures_of, papers, rows_of
+    from hscore._writing import check_page
 
     page = output / "reproduction.html"
     check_page(page)

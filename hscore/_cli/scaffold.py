@@ -24,7 +24,7 @@ def new_plugin(name: str) -> None:
     """Write an installable, tested plugin project in ./NAME."""
     from importlib.util import find_spec
 
-    from hscore._files.writing import write_text
+    from hscore._writing import write_text
 
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(?:[-_][A-Za-z0-9]+)*", name) or len(name) > 60:
         raise InputError(

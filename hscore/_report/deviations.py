@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from hscore._files.writing import PathLike
 from hscore._numerics.types import Array
 from hscore._report import style
 from hscore._report.page import figure_page
 from hscore._report.style import Plot
+from hscore._writing import PathLike
 
 _MOST_SIZES = 8
 

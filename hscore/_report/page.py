@@ -10,7 +10,6 @@ import attrs
 import jinja2
 import xarray as xr
 
-from hscore._files.writing import PathLike, write_text
 from hscore._notation import bracketed
 from hscore._plugins.records import Figure
 from hscore._report import convergence, mixtures, picking, rows, style, tables
@@ -22,6 +21,7 @@ from hscore._report.typeset import html_prose
 from hscore._study.ranking import percent
 from hscore._study.reproduce import CATEGORIES
 from hscore._study.tidy import require_comparison
+from hscore._writing import PathLike, write_text
 
 
 def _with_error(pair: tuple[float, float]) -> str:

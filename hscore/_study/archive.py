@@ -13,9 +13,9 @@ import numpy as np
 import xarray as xr
 
 from hscore._errors import FileError, HscoreError, InputError
-from hscore._files.writing import PathLike, check_target, replacing
 from hscore._study.tidy import labelled, plain_text, with_approximant
 from hscore._study.tidy import require_comparison as require_comparison
+from hscore._writing import PathLike, check_target, replacing
 
 FORMAT = 1
 # The netCDF library crashes if two threads enter it, even for separate files.

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hscore
-from hscore._files.numbers import normalise, parse
+from hscore._tables.numbers import normalise, parse
 
 RHO = np.array([0.1, 0.2])
 Z, STD = [1.2397243, 1.5536109], [6.9e-6, 7.7e-6]

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import hscore
-from hscore._files.layout import find_layouts
-from hscore._files.lines import classify
+from hscore._tables.layout import find_layouts
+from hscore._tables.lines import classify
 
 
 def read(text, d=3, **options):

@@ -9,7 +9,7 @@ import pytest
 from scipy.signal import lfilter
 
 import hscore
-from hscore._files.averaging import average
+from hscore._numerics.averaging import average
 
 ETA, Z = math.pi / 12, 3.27  # at the density 0.5
 V = math.sqrt(2) / 0.5  # V/V_0

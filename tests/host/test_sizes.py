@@ -6,7 +6,7 @@ import json
 import pytest
 
 import hscore
-from hscore._files.sizes import read_sizes
+from hscore._readers.sizes import read_sizes
 
 
 def read(text, d=3, **options):

@@ -7,14 +7,14 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, warn
-from hscore._files.averaging import average
-from hscore._files.roles import Roles
-from hscore._files.selection import describe_blocks
-from hscore._files.table import Row
-from hscore._files.text import log
-from hscore._files.units import Measured
 from hscore._notation import bracketed
+from hscore._numerics.averaging import average
 from hscore._numerics.types import Array
+from hscore._readers.units import Measured
+from hscore._tables.columns import Roles
+from hscore._tables.selection import describe_blocks
+from hscore._tables.table import Row
+from hscore._tables.text import log
 
 
 @attrs.frozen

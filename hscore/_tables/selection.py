@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import attrs
 
 from hscore._errors import InputError, warn
-from hscore._files.roles import MissingColumnsError, Roles
-from hscore._files.table import Row, Table, read_tables
-from hscore._files.text import Text, log, read_texts
+from hscore._tables.columns import MissingColumnsError, Roles
+from hscore._tables.table import Row, Table, read_tables
+from hscore._tables.text import Text, log, read_texts
 from hscore._virial.conventions import MAX_DIMENSION, dimension
 
 T = TypeVar("T")

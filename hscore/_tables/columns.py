@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping, Sequence
 import attrs
 
 from hscore._errors import InputError, unknown_name
-from hscore._files.lines import is_wide_header
-from hscore._files.names import ErrorHeading, error_in, looks_like_error, plain, role_of
-from hscore._files.numbers import MISSING, normalise, parse
-from hscore._files.table import Row, Table
+from hscore._tables.headings import ErrorHeading, error_in, looks_like_error, plain, role_of
+from hscore._tables.lines import is_wide_header
+from hscore._tables.numbers import MISSING, normalise, parse
+from hscore._tables.table import Row, Table
 
 Columns = str | Mapping[str, str | int] | None
 # The roles that --columns can give to an error column, with the scale of each.

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 
 from hscore._errors import InputError
-from hscore._files.names import plain
 from hscore._plugins.data import best_entries
+from hscore._tables.headings import plain
 from hscore._virial.conventions import CONVENTIONS, convert, exact_low_orders
 
 # d: n: (value, error)

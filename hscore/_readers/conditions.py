@@ -9,13 +9,13 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, warn
-from hscore._files.lines import Setting, settings_in
-from hscore._files.names import plain
-from hscore._files.numbers import MISSING, normalise, parse, parse_count
-from hscore._files.roles import Roles
-from hscore._files.selection import listed
-from hscore._files.table import Row
 from hscore._numerics.types import Array
+from hscore._tables.columns import Roles
+from hscore._tables.headings import plain
+from hscore._tables.lines import Setting, settings_in
+from hscore._tables.numbers import MISSING, normalise, parse, parse_count
+from hscore._tables.selection import listed
+from hscore._tables.table import Row
 
 # The roles that can state each condition, and how it follows from them.
 _SOURCES: dict[str, dict[str, Callable[[Array], Array]]] = {

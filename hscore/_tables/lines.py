@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 import attrs
 
-from hscore._files.names import error_in, index_in, is_known, is_subject, plain, role_of
-from hscore._files.numbers import normalise, parse
+from hscore._tables.headings import error_in, index_in, is_known, is_subject, plain, role_of
+from hscore._tables.numbers import normalise, parse
 
 DELIMITERS = ("\t", ";", ",", "|", "&", " ")
 # A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from hscore._errors import InputError, warn
-from hscore._files.convention import recognise
-from hscore._files.lines import is_wide_header
-from hscore._files.names import index_in
-from hscore._files.numbers import MISSING
-from hscore._files.roles import Columns, MissingColumnsError, Roles, assign_roles, assignments
-from hscore._files.selection import choose_table, listed, only, rows_by_dimension, select
-from hscore._files.table import Row, Table
-from hscore._files.text import log
 from hscore._plugins.data import best_entries
+from hscore._readers.convention import recognise
+from hscore._tables.columns import Columns, MissingColumnsError, Roles, assign_roles, assignments
+from hscore._tables.headings import index_in
+from hscore._tables.lines import is_wide_header
+from hscore._tables.numbers import MISSING
+from hscore._tables.selection import choose_table, listed, only, rows_by_dimension, select
+from hscore._tables.table import Row, Table
+from hscore._tables.text import log
 from hscore._virial.conventions import CONVENTIONS, convert, dimension, exact_low_orders
 from hscore._virial.series import MAX_TERMS, VirialSeries
 

@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, warn
-from hscore._files.conditions import Conditions, Stated
-from hscore._files.names import plain, role_of
-from hscore._files.roles import ErrorColumn
 from hscore._numerics.types import Array
 from hscore._plugins.data import landmark
+from hscore._readers.conditions import Conditions, Stated
+from hscore._tables.columns import ErrorColumn
+from hscore._tables.headings import plain, role_of
 from hscore._virial.conventions import sphere_volume
 
 # In order of preference, where a table has several.

@@ -8,13 +8,13 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, warn
-from hscore._files.lines import DELIMITERS, classify, split
-from hscore._files.names import looks_like_error
-from hscore._files.roles import Columns, MissingColumnsError, Roles, assign_roles, assignments
-from hscore._files.selection import choose_among
-from hscore._files.table import Table
-from hscore._files.text import Text, log, read_texts
 from hscore._numerics.types import Array
+from hscore._tables.columns import Columns, MissingColumnsError, Roles, assign_roles, assignments
+from hscore._tables.headings import looks_like_error
+from hscore._tables.lines import DELIMITERS, classify, split
+from hscore._tables.selection import choose_among
+from hscore._tables.table import Table
+from hscore._tables.text import Text, log, read_texts
 
 # What a column may hold, in order of preference, and the words of a heading that show it.
 _SIZES = {

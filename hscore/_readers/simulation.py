@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from hscore._errors import InputError, warn
-from hscore._files.conditions import Conditions, Stated, checked_options
-from hscore._files.names import plain
-from hscore._files.numbers import MISSING, parse
-from hscore._files.roles import (
+from hscore._numerics.types import Array
+from hscore._plugins.records import Simulation
+from hscore._readers.conditions import Conditions, Stated, checked_options
+from hscore._readers.time_series import Points, averaged, find_runs
+from hscore._readers.units import PRESSURES, STATES, Units
+from hscore._tables.columns import (
     LARGEST_ERROR,
     Columns,
     ErrorColumn,
@@ -20,13 +22,11 @@ from hscore._files.roles import (
     assign_roles,
     assignments,
 )
-from hscore._files.selection import choose_table, listed, only, rows_by_dimension
-from hscore._files.series import Points, averaged, find_runs
-from hscore._files.table import Row, Table
-from hscore._files.text import log
-from hscore._files.units import PRESSURES, STATES, Units
-from hscore._numerics.types import Array
-from hscore._plugins.records import Simulation
+from hscore._tables.headings import plain
+from hscore._tables.numbers import MISSING, parse
+from hscore._tables.selection import choose_table, listed, only, rows_by_dimension
+from hscore._tables.table import Row, Table
+from hscore._tables.text import log
 from hscore._virial.conventions import dimension
 
 _VOCABULARY = (*STATES, *PRESSURES, "d", "N", "kT", "beta", "sigma", "radius", "time")

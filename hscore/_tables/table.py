@@ -9,12 +9,12 @@ from typing import NamedTuple
 import attrs
 
 from hscore._errors import InputError
-from hscore._files import lines as one_line
-from hscore._files.layout import Layout, find_layouts
-from hscore._files.lines import Line, Setting
-from hscore._files.names import error_in, index_in, is_known, looks_like_error, role_of
-from hscore._files.numbers import parse
-from hscore._files.text import Text
+from hscore._tables import lines as one_line
+from hscore._tables.headings import error_in, index_in, is_known, looks_like_error, role_of
+from hscore._tables.layout import Layout, find_layouts
+from hscore._tables.lines import Line, Setting
+from hscore._tables.numbers import parse
+from hscore._tables.text import Text
 
 
 class Row(NamedTuple):

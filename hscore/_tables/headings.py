@@ -5,7 +5,7 @@ import re
 
 import attrs
 
-from hscore._files.numbers import parse
+from hscore._tables.numbers import parse
 
 _GREEK = {"η": "eta", "ρ": "rho", "σ": "sigma", "φ": "phi", "β": "beta", "δ": "delta"}
 _GREEK |= {"ς": "sigma", "∞": "inf"}  # a capital Σ that ends a word is lowered to ς

@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 import attrs
 
-from hscore._files.lines import (
+from hscore._tables.headings import is_known, is_subject
+from hscore._tables.lines import (
     DELIMITERS,
     Line,
     count_numbers,
@@ -16,8 +17,7 @@ from hscore._files.lines import (
     split,
     states_something,
 )
-from hscore._files.names import is_known, is_subject
-from hscore._files.numbers import parse
+from hscore._tables.numbers import parse
 
 # How many rows decide the delimiter, and how many lines above them may hold the header.
 _SAMPLE = 200

@@ -1,0 +1,1 @@
+"""Coefficients, simulations and sizes, read out of users' tables."""
