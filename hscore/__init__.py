@@ -43,34 +43,34 @@ from hscore._version import __version__
 from hscore._virial.series import VirialSeries
 
 if TYPE_CHECKING:
+    from hscore._archive.diff import diff
+    from hscore._archive.netcdf import load, save
+    from hscore._check.verdict import check
     from hscore._coexistence import coexistence
+    from hscore._compare.comparison import compare
     from hscore._export.languages import export
     from hscore._mixtures.mixture import mixture
     from hscore._readers.coefficients import read_coefficients
     from hscore._readers.simulation import read_simulation
     from hscore._report.figures import figures
     from hscore._report.page import report
-    from hscore._study.archive import load, save
-    from hscore._study.check import check
-    from hscore._study.compare import compare
-    from hscore._study.diff import diff
-    from hscore._study.reproduce import reproduce
+    from hscore._reproduce import reproduce
 
 # Loaded on first use, so that a quick evaluation pays for neither xarray nor Plotly.
 _LAZY = {
-    "check": "_study.check",
+    "check": "_check.verdict",
     "coexistence": "_coexistence",
-    "compare": "_study.compare",
-    "diff": "_study.diff",
+    "compare": "_compare.comparison",
+    "diff": "_archive.diff",
     "export": "_export.languages",
     "figures": "_report.figures",
-    "load": "_study.archive",
+    "load": "_archive.netcdf",
     "mixture": "_mixtures.mixture",
     "read_coefficients": "_readers.coefficients",
     "read_simulation": "_readers.simulation",
     "report": "_report.page",
-    "reproduce": "_study.reproduce",
-    "save": "_study.archive",
+    "reproduce": "_reproduce",
+    "save": "_archive.netcdf",
 }
 
 __all__ = [

@@ -68,8 +68,8 @@ def check(
     else:
         say(verdict)
     if plot:
+        from hscore._check.verdict import transition
         from hscore._report.deviations import deviations_page
-        from hscore._study.check import transition
 
         deviations_page(result, simulation.name, transition(simulation.d), plot)
         say(f"Wrote {plot}")

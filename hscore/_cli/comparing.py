@@ -74,11 +74,11 @@ def compare(
     form: str,
 ) -> None:
     """Run methods side by side; write results.nc and report.html."""
+    from hscore._archive.netcdf import check_replaceable
     from hscore._cli.summary import summarise
+    from hscore._compare.workers import on_every_core
     from hscore._readers.coefficients import read_all_coefficients
     from hscore._readers.simulation import read_simulations
-    from hscore._study.archive import check_replaceable
-    from hscore._study.workers import on_every_core
 
     options.check_file_options(source, coefficients, convention)
     if run and not simulation:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hscore._cli import options
+from hscore._cli.eval_mixture_table import potential_column
 from hscore._cli.output import Row, say
 from hscore._cli.properties import HEADINGS, emit_properties
 from hscore._eos.equation import EquationOfState
@@ -14,7 +15,6 @@ from hscore._mixtures.deviations import deviation
 from hscore._mixtures.mixture import Mixture, mixture
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
-from hscore._study.evaluate_mixture import potential_column
 
 # More chemical potentials than this do not fit across a screen.
 _SPECIES_SHOWN = 5

@@ -10,7 +10,7 @@ from hscore._cli.output import Row, emit, say, table
 
 
 def _summary(rows: list[Row]) -> None:
-    from hscore._study.reproduce import CATEGORIES
+    from hscore._reproduce import CATEGORIES
 
     counts = collections.Counter((row["paper"], row["category"]) for row in rows)
     papers = dict.fromkeys(row["paper"] for row in rows)
@@ -31,7 +31,7 @@ def _summary(rows: list[Row]) -> None:
 def reproduce(paper: str | None, output: Path, form: str) -> None:
     """Recompute the papers' numbers. Exits 1 on any failure."""
     from hscore._report.page import reproduction_page
-    from hscore._study.reproduce import figures_of, papers, rows_of
+    from hscore._reproduce import figures_of, papers, rows_of
     from hscore._writing import check_page
 
     page = output / "reproduction.html"

@@ -8,13 +8,13 @@ import click
 
 import hscore
 from hscore._cli import options
+from hscore._cli.eval_table import evaluate
 from hscore._cli.output import Row, say
 from hscore._cli.properties import HEADINGS, emit_properties
 from hscore._eos import sampling
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
 from hscore._numerics.types import Array
-from hscore._study.evaluate import evaluate
 
 _list_option = functools.partial(click.option, multiple=True)
 
@@ -85,7 +85,7 @@ def eval_(
         return
 
     from hscore._cli import mixing
-    from hscore._study.evaluate_mixture import evaluate_mixture
+    from hscore._cli.eval_mixture_table import evaluate_mixture
 
     # With two files, --columns, --block and --encoding describe that of the coefficients.
     file_options = {} if equation["coefficients"] else equation["table"]

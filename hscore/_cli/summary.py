@@ -6,7 +6,7 @@ import textwrap
 import xarray as xr
 
 from hscore._cli.output import Row, emit, say, table
-from hscore._study.ranking import Ranking, Standing, percent, rankings
+from hscore._ranking.ranks import Ranking, Standing, percent, rankings
 from hscore._text import printable
 
 _LEADERS = 5

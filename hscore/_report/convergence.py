@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from hscore._ranking.ranks import EXACT, Ranking
 from hscore._report import style
 from hscore._report.picking import Pick, following, span
 from hscore._report.reading import texts
 from hscore._report.style import Plot, plot, trace
-from hscore._study.ranking import EXACT, Ranking
 
 _LARGEST_ERROR = 300  # in %
 _FAINT = 0.4

@@ -4,9 +4,9 @@ from typing import Any
 
 import xarray as xr
 
+from hscore._archive.normal_form import require_comparison
 from hscore._errors import InputError
 from hscore._report.panels import Panels
-from hscore._study.tidy import require_comparison
 
 
 def figures(results: xr.Dataset, d: int | None = None) -> dict[str, Any]:

@@ -10,17 +10,17 @@ import attrs
 import jinja2
 import xarray as xr
 
+from hscore._archive.normal_form import require_comparison
 from hscore._notation import bracketed
 from hscore._plugins.records import Figure
+from hscore._ranking.ranks import percent
 from hscore._report import convergence, mixtures, picking, rows, style, tables
 from hscore._report.citations import bibtex, citations
 from hscore._report.equations import descriptions
 from hscore._report.panels import Panel, Panels
 from hscore._report.reading import texts
 from hscore._report.typeset import html_prose
-from hscore._study.ranking import percent
-from hscore._study.reproduce import CATEGORIES
-from hscore._study.tidy import require_comparison
+from hscore._reproduce import CATEGORIES
 from hscore._writing import PathLike, write_text
 
 

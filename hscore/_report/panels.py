@@ -4,12 +4,12 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from hscore._ranking.ranks import EXACT, Ranking, percent, rankings
 from hscore._report import convergence, mixtures, picking
 from hscore._report.freezing import Freezing
 from hscore._report.picking import Pick
 from hscore._report.plots import DimensionPlots
 from hscore._report.style import Plot
-from hscore._study.ranking import EXACT, Ranking, percent, rankings
 
 
 @attrs.frozen

@@ -12,10 +12,10 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from hscore._ranking.ranks import Ranking
 from hscore._report import style
 from hscore._report.reading import texts
 from hscore._report.style import Plot
-from hscore._study.ranking import Ranking
 
 _LEADERS = 5
 _ALWAYS_SHOWN = 3

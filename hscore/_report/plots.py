@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from hscore._archive.roles import declared
 from hscore._numerics.types import Array
+from hscore._ranking.ranks import EXACT, Ranking
 from hscore._report import style
 from hscore._report.convergence import convergence
 from hscore._report.picking import Pick, following, span
 from hscore._report.style import Plot, plot, trace
-from hscore._study.ranking import EXACT, Ranking
-from hscore._study.roles import declared
 
 _LARGEST_DEVIATION = 30  # in %; a curve that goes further may leave the picture
 _COEFFICIENT_ERRORS = (1e-3, 1e4)  # in %; the axis goes no further

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from hscore._ranking.ranks import EXACT, Ranking, Standing
 from hscore._report.reading import numbers
-from hscore._study.ranking import EXACT, Ranking, Standing
 
 
 @attrs.frozen

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import xarray as xr
 
+from hscore._archive.normal_form import require_comparison
+from hscore._ranking.ranks import Ranking, percent, rankings
 from hscore._report import rows
 from hscore._report.rows import Overview, Row, Table
 from hscore._report.typeset import latex_prose, latex_text
-from hscore._study.ranking import Ranking, percent, rankings
-from hscore._study.tidy import require_comparison
 from hscore._text import csv_text
 
 _UNSOUND = r"$^\dagger$"

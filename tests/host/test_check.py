@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import hscore
+from hscore._compare.method_cell import best_method
 from hscore._finite_size.correction import to_infinite
-from hscore._study.judging import best_method
-from hscore._study.verdict import Deviations
+from hscore._numerics.significance import Deviations
 
 
 def simulated(d, spec, eta, error=1e-4, bias=0.0):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._study.entrants import expand
-from hscore._study.judging import best_method
-from hscore._study.ranking import rank
+from hscore._compare.method_cell import best_method
+from hscore._compare.method_rows import expand
+from hscore._ranking.ranks import rank
 
 
 def carnahan_starling(eta):

@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import hscore
-from hscore._study import roles
-from hscore._study.ranking import rank
+from hscore._archive import roles
+from hscore._ranking.ranks import rank
 from hscore_diagnostics.accuracy import _typical
 
 D, NOISE = 10, 2e-4

@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import hscore
+from hscore._ranking.ranks import rank
 from hscore._report.citations import bibtex
 from hscore._report.tables import ranking_csv, ranking_latex
-from hscore._study.ranking import rank
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)>'\"$x$%{y}"
 CHROMIUM = next(

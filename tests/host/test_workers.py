@@ -3,7 +3,7 @@
 import os
 
 import hscore
-from hscore._study.workers import on_every_core
+from hscore._compare.workers import on_every_core
 
 
 def both_ways():

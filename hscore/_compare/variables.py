@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hscore._compare.cells import Cell, entry
+from hscore._compare.dimension_inputs import Setting
 from hscore._eos.equation import EquationOfState
 from hscore._eos.expansion import coefficients
 from hscore._eos.thermodynamics import PROPERTIES
@@ -11,8 +13,6 @@ from hscore._errors import BuildError
 from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmarks
 from hscore._plugins.records import Simulation
-from hscore._study.cells import Cell, entry
-from hscore._study.setting import Setting
 from hscore._virial.conventions import convert
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Collection
 
+from hscore._compare.cells import Cell, entries_of
 from hscore._errors import UnsupportedError, describe
 from hscore._plugins.records import Case, Diagnostic
 from hscore._plugins.registry import registry
-from hscore._study.cells import Cell, entries_of
 
 # The host adds these after the diagnostics have run.
 _RESERVED = {"status", "message", "diagnostic_errors", "approximant"}

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from hscore._compare.cells import Assembly, Cell, Entry, entry
+from hscore._compare.dimension_inputs import Setting
+from hscore._compare.method_rows import Entrant, Entrants
+from hscore._compare.provenance import texts
 from hscore._eos.equation import EquationOfState
 from hscore._mixtures.deviations import rule_deviations
 from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
-from hscore._study.cells import Assembly, Cell, Entry, entry
-from hscore._study.entrants import Entrant, Entrants
-from hscore._study.provenance import texts
-from hscore._study.ranking import rank
-from hscore._study.setting import Setting
+from hscore._ranking.ranks import rank
 
 
 def _rules() -> Cell:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hscore._archive.normal_form import labelled
 from hscore._errors import InputError
-from hscore._study.tidy import labelled
 
 # These say how and when a run was made, not what it found; the last repeats `method`.
 _CIRCUMSTANCES = ("plugin", "plugin_version", "approximant")

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from hscore._archive import roles
 from hscore._errors import unknown_name
 from hscore._numerics.types import Array
-from hscore._study import roles
 
 
 @attrs.frozen(eq=False)

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from importlib import metadata
 from typing import Any
 
+from hscore._archive.netcdf import FORMAT
+from hscore._compare.cells import Cell, Entry, entry
 from hscore._plugins.building import Spec
 from hscore._plugins.records import CoefficientSource, Diagnostic, MixtureSimulation, Simulation
 from hscore._plugins.registry import installed, registry
-from hscore._study.archive import FORMAT
-from hscore._study.cells import Cell, Entry, entry
 from hscore._version import __version__
 from hscore._virial.series import VirialSeries
 

@@ -7,15 +7,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from hscore._archive import roles
+from hscore._compare import provenance, variables
+from hscore._compare.cells import Assembly, Cell, entry
+from hscore._compare.diagnostics import Panel
+from hscore._compare.dimension_inputs import Setting, fluid_grid
+from hscore._compare.method_rows import Entrant, Entrants, every_method
 from hscore._eos.equation import EquationOfState
 from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
 from hscore._plugins import data
-from hscore._study import measure, provenance, roles
-from hscore._study.cells import Assembly, Cell, entry
-from hscore._study.entrants import Entrant, Entrants, every_method
-from hscore._study.panel import Panel
-from hscore._study.ranking import rank
-from hscore._study.setting import Setting, fluid_grid
+from hscore._ranking.ranks import rank
 from hscore._virial.series import VirialSeries
 
 
@@ -60,7 +61,7 @@ def judge(
         if isinstance(entrant, PluginError):
             raise entrant
         eos = entrant.equation(setting.d, setting.known)
-        add(outputs(eos) | measure.facts(eos))
+        add(outputs(eos) | variables.facts(eos))
         errors = panel.judge(setting.case(eos, entrant.spec), add)
         add({"diagnostic_errors": entry(errors, "diagnostics that failed")})
     except Exception as error:
@@ -83,7 +84,7 @@ def best_method(d: int, series: VirialSeries | None = None) -> str | None:
     on_z = any(any(one.stable or ()) for one in sets)
     panel = Panel([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
     table = new_table(entrants, [d], len(setting.eta), orders=1)
-    table.add(measure.inputs(setting, sets, orders=1), d=d)
+    table.add(variables.inputs(setting, sets, orders=1), d=d)
     with quietly():
         for label, entrant in entrants.items():
             judge(table, label, entrant, setting, panel, outputs=lambda eos: {})

@@ -12,13 +12,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
+from hscore._archive import roles
+from hscore._compare.cells import Assembly, Cell, entry
+from hscore._compare.diagnostics import Panel
+from hscore._compare.dimension_inputs import Setting
+from hscore._compare.method_rows import Entrant, Entrants
 from hscore._plugins.building import Spec
 from hscore._plugins.records import Parameter
-from hscore._study import roles
-from hscore._study.cells import Assembly, Cell, entry
-from hscore._study.entrants import Entrant, Entrants
-from hscore._study.panel import Panel
-from hscore._study.setting import Setting
 
 _FEWEST_TERMS = 3  # with b_1 and b_2 alone, all families are much the same
 _MOST_TERMS = 32

@@ -9,6 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hscore._archive.normal_form import with_approximant
+from hscore._compare import families, provenance, rule_deviations, variables, workers
+from hscore._compare.diagnostics import Panel
+from hscore._compare.dimension_inputs import Setting, fluid_grid
+from hscore._compare.method_cell import best_method, judge, known_series, new_table, quietly
+from hscore._compare.method_rows import MOST, Entrant, Entrants, chosen, every_method
 from hscore._eos import sampling
 from hscore._eos.arrays import as_points
 from hscore._eos.equation import EquationOfState
@@ -19,12 +25,6 @@ from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
-from hscore._study import families, measure, mixtures, provenance, workers
-from hscore._study.entrants import MOST, Entrant, Entrants, chosen, every_method
-from hscore._study.judging import best_method, judge, known_series, new_table, quietly
-from hscore._study.panel import Panel
-from hscore._study.setting import Setting, fluid_grid
-from hscore._study.tidy import with_approximant
 from hscore._virial.conventions import dimension
 from hscore._virial.series import VirialSeries
 
@@ -195,14 +195,14 @@ def compare(
     table.add(provenance.of_data(all_series, [*itertools.chain(*sets.values()), *states]))
     table.add(provenance.of_plugins())
     for setting in settings:
-        table.add(measure.inputs(setting, sets[setting.d], orders), d=setting.d)
+        table.add(variables.inputs(setting, sets[setting.d], orders), d=setting.d)
 
     panel, cells = Panel(), list(itertools.product(settings, entrants.items()))
     convergence = families.Convergence(entrants, settings)
 
     def judge_cell(index: int) -> None:
         setting, (label, entrant) = cells[index]
-        outputs = functools.partial(measure.outputs, setting=setting, orders=orders)
+        outputs = functools.partial(variables.outputs, setting=setting, orders=orders)
         judge(table, label, entrant, setting, panel, outputs)
         convergence.add(label, setting)
 
@@ -214,7 +214,7 @@ def compare(
     with quietly():
         workers.fill(judge_cell, by_dimension, [table, convergence.table], tick)
         results = table.dataset(_DIMENSIONS).set_coords("eta")
-        mixed = mixtures.deviations(results, entrants, settings)
+        mixed = rule_deviations.deviations(results, entrants, settings)
     for part in (convergence.table, mixed):
         results = _joined(results, part.dataset(_DIMENSIONS))
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 import attrs
 import xarray as xr
 
-from hscore._study import roles
-from hscore._study.standings import EXACT as EXACT
-from hscore._study.standings import TIE_RULE, alike, equal, grouped, read_standings
-from hscore._study.standings import Standing as Standing
-from hscore._study.standings import percent as percent
-from hscore._study.tidy import require_comparison
+from hscore._archive import roles
+from hscore._archive.normal_form import require_comparison
+from hscore._ranking.standings import EXACT as EXACT
+from hscore._ranking.standings import TIE_RULE, alike, equal, grouped, read_standings
+from hscore._ranking.standings import Standing as Standing
+from hscore._ranking.standings import percent as percent
 
 
 @attrs.frozen(kw_only=True)

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from hscore._study import roles
+from hscore._archive import roles
 
 EXACT = 1e-12
 # Two methods are told apart by a difference of more than this many standard errors.

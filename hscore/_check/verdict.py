@@ -7,16 +7,16 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from hscore._compare.method_cell import best_method
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, InputError, UnsupportedError
 from hscore._finite_size import correction
+from hscore._numerics.significance import Deviations
 from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import Simulation
-from hscore._study.judging import best_method
-from hscore._study.ranking import percent
-from hscore._study.verdict import Deviations
+from hscore._ranking.ranks import percent
 from hscore._virial.conventions import sphere_volume
 
 # Keeps a point at the end of the reference's range, as it is usually rounded, inside.

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hscore._archive.normal_form import labelled, plain_text, with_approximant
+from hscore._archive.normal_form import require_comparison as require_comparison
 from hscore._errors import FileError, HscoreError, InputError
-from hscore._study.tidy import labelled, plain_text, with_approximant
-from hscore._study.tidy import require_comparison as require_comparison
 from hscore._writing import PathLike, check_target, replacing
 
 FORMAT = 1

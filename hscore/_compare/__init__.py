@@ -1,0 +1,1 @@
+"""Runs every method in every dimension, and assembles the Dataset."""

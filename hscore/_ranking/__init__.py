@@ -1,0 +1,1 @@
+"""Ranks and the choice of method, as data, from the Dataset alone."""
