@@ -7,14 +7,14 @@ import os
 import click
 
 from hscore._cli import (
-    checking,
+    check,
     coexistence,
-    comparing,
+    compare,
+    evaluate,
     listing,
+    new_plugin,
     process,
-    reproducing,
-    scaffold,
-    single,
+    reproduce,
 )
 from hscore._cli.output import say
 from hscore._plugins.commands import plugin_commands
@@ -64,16 +64,16 @@ def _disable(_context: click.Context, _option: click.Parameter, names: tuple[str
 @click.group(
     cls=_WithPlugins,
     commands=[
-        comparing.compare,
-        comparing.report,
-        comparing.diff,
-        single.eval_,
-        single.export,
+        compare.compare,
+        compare.report,
+        compare.diff,
+        evaluate.eval_,
+        evaluate.export,
         coexistence.coexistence,
-        checking.check,
-        reproducing.reproduce,
+        check.check,
+        reproduce.reproduce,
         listing.list_,
-        scaffold.new_plugin,
+        new_plugin.new_plugin,
     ],
     context_settings={
         "help_option_names": ["-h", "--help"],

@@ -7,7 +7,7 @@ import click
 
 from hscore._cli import options
 from hscore._cli.output import say
-from hscore._cli.properties import emit_properties
+from hscore._cli.property_table import emit_properties
 from hscore._errors import InputError
 from hscore._notation import bracketed
 from hscore._plugins.building import parse_spec

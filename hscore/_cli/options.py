@@ -11,7 +11,7 @@ from typing import Any
 import click
 import numpy as np
 
-from hscore._cli import reading
+from hscore._cli import file_options
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
@@ -54,7 +54,7 @@ coefficients = _together(
     click.option("--source", help="A named source of coefficients; best if not given."),
     click.option("--coefficients", type=PATH, help="A file of your own virial coefficients."),
     click.option("--convention", help="That file's convention: b, reduced or sigma."),
-    reading.table_options,
+    file_options.table_options,
 )
 sampling = _together(
     click.option("--samples", default=DEFAULT_SAMPLES, help="For the error bars; 0 for none."),

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from hscore._archive.normal_form import require_comparison
-from hscore._report.reading import texts
+from hscore._report.optional import texts
 from hscore._report.typeset import latex_text
 
 # A citation reads like: A. B. One, C. Two & D. Three, "Title", Journal 12, 345 (1999), doi:10.1/x

@@ -5,8 +5,8 @@ import xarray as xr
 
 from hscore._ranking.ranks import EXACT, Ranking
 from hscore._report import style
+from hscore._report.optional import texts
 from hscore._report.picking import Pick, following, span
-from hscore._report.reading import texts
 from hscore._report.style import Plot, plot, trace
 
 _LARGEST_ERROR = 300  # in %

@@ -7,7 +7,7 @@ import xarray as xr
 from markupsafe import Markup
 
 from hscore._notation import bracketed
-from hscore._report.reading import texts
+from hscore._report.optional import texts
 from hscore._report.typeset import mathml
 
 

@@ -9,9 +9,9 @@ import xarray as xr
 from hscore._numerics.types import Array
 from hscore._ranking.ranks import Ranking
 from hscore._report import style
+from hscore._report.optional import numbers, texts
 from hscore._report.picking import Pick, following, span
 from hscore._report.plots import simulated_points
-from hscore._report.reading import numbers, texts
 from hscore._report.style import Plot, plot, trace
 from hscore._virial.conventions import sphere_volume
 

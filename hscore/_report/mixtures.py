@@ -5,7 +5,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._report import style
-from hscore._report.reading import texts
+from hscore._report.optional import texts
 from hscore._report.style import Plot
 
 

@@ -17,8 +17,8 @@ from hscore._ranking.ranks import percent
 from hscore._report import convergence, mixtures, picking, rows, style, tables
 from hscore._report.citations import bibtex, citations
 from hscore._report.equations import descriptions
+from hscore._report.optional import texts
 from hscore._report.panels import Panel, Panels
-from hscore._report.reading import texts
 from hscore._report.typeset import html_prose
 from hscore._reproduce import CATEGORIES
 from hscore._writing import PathLike, write_text

@@ -14,7 +14,7 @@ import xarray as xr
 
 from hscore._ranking.ranks import Ranking
 from hscore._report import style
-from hscore._report.reading import texts
+from hscore._report.optional import texts
 from hscore._report.style import Plot
 
 _LEADERS = 5

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._ranking.ranks import EXACT, Ranking, Standing
-from hscore._report.reading import numbers
+from hscore._report.optional import numbers
 
 
 @attrs.frozen

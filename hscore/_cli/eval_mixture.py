@@ -8,7 +8,7 @@ import numpy as np
 from hscore._cli import options
 from hscore._cli.eval_mixture_table import potential_column
 from hscore._cli.output import Row, say
-from hscore._cli.properties import HEADINGS, emit_properties
+from hscore._cli.property_table import HEADINGS, emit_properties
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
 from hscore._mixtures.deviations import deviation

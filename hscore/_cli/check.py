@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import hscore
-from hscore._cli import options, reading
+from hscore._cli import file_options, options
 from hscore._cli.output import Row, emit, say
 from hscore._cli.output import table as print_table
 from hscore._notation import bracketed
@@ -37,9 +37,9 @@ def _point(row: Row) -> Row:
 @options.one_dimension
 @click.option("-m", "--reference", help="A method spec; the best-ranked if not given.")
 @click.option("--plot", type=options.PATH, help="Draw the deviations in this HTML file.")
-@reading.table_options
-@reading.run_options
-@reading.state_options
+@file_options.table_options
+@file_options.run_options
+@file_options.state_options
 @options.form
 def check(
     file: Path,
@@ -69,7 +69,7 @@ def check(
         say(verdict)
     if plot:
         from hscore._check.verdict import transition
-        from hscore._report.deviations import deviations_page
+        from hscore._report.check_page import deviations_page
 
         deviations_page(result, simulation.name, transition(simulation.d), plot)
         say(f"Wrote {plot}")

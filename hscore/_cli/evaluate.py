@@ -10,7 +10,7 @@ import hscore
 from hscore._cli import options
 from hscore._cli.eval_table import evaluate
 from hscore._cli.output import Row, say
-from hscore._cli.properties import HEADINGS, emit_properties
+from hscore._cli.property_table import HEADINGS, emit_properties
 from hscore._eos import sampling
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
@@ -84,14 +84,14 @@ def eval_(
         _show(eos, evaluate(eos, variable, values, samples, seed), form, has_errors=samples > 0)
         return
 
-    from hscore._cli import mixing
+    from hscore._cli import eval_mixture
     from hscore._cli.eval_mixture_table import evaluate_mixture
 
     # With two files, --columns, --block and --encoding describe that of the coefficients.
     file_options = {} if equation["coefficients"] else equation["table"]
-    mix = mixing.chosen_mixture(eos, diameters, fractions, sizes, rule, file_options)
+    mix = eval_mixture.chosen_mixture(eos, diameters, fractions, sizes, rule, file_options)
     rows = evaluate_mixture(mix, variable, values, samples, seed)
-    mixing.show(mix, rows, form, has_errors=samples > 0)
+    eval_mixture.show(mix, rows, form, has_errors=samples > 0)
 
 
 @click.command()

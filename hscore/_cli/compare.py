@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import hscore
-from hscore._cli import options, reading
+from hscore._cli import file_options, options
 from hscore._cli.output import emit, say
 from hscore._errors import InputError
 from hscore._text import printable
@@ -53,7 +53,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
     help="Where to tabulate: 0.3,0.4 or START:STOP:STEP; over the fluid range if not given.",
 )
 @click.option("--simulation", type=options.PATH, multiple=True, help="A file of your simulations.")
-@reading.run_options
+@file_options.run_options
 @options.coefficients
 @options.sampling
 @options.folder
@@ -75,7 +75,7 @@ def compare(
 ) -> None:
     """Run methods side by side; write results.nc and report.html."""
     from hscore._archive.netcdf import check_replaceable
-    from hscore._cli.summary import summarise
+    from hscore._cli.compare_summary import summarise
     from hscore._compare.workers import on_every_core
     from hscore._readers.coefficients import read_all_coefficients
     from hscore._readers.simulation import read_simulations
