@@ -139,7 +139,7 @@ def test_your_own_method_is_highlighted_and_its_text_stays_text(visit, register,
 
 
 def test_an_archive_of_the_first_release(visit, tmp_path):
-    results = hscore.load(Path(__file__).parents[1] / "data/format-1.nc")
+    results = hscore.load(Path(__file__).parents[2] / "data/format-1.nc")
     hscore.report(results, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     assert set(drawn(page)["deviation"]["methods"]) == set(results["method"].values)

@@ -11,7 +11,7 @@ import xarray as xr
 
 import hscore
 
-FORMAT_1 = Path(__file__).parents[1] / "data/format-1.nc"
+FORMAT_1 = Path(__file__).parents[2] / "data/format-1.nc"
 
 
 @pytest.fixture

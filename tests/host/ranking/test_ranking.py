@@ -154,7 +154,7 @@ def test_the_ranking_goes_by_roles_and_not_by_names(small):
 
 
 def test_an_archive_that_declares_no_role_ranks_by_the_names_of_format_1(request):
-    old = hscore.load(request.path.parents[1] / "data/format-1.nc")
+    old = hscore.load(request.path.parents[2] / "data/format-1.nc")
     for d, name in ((3, "stable_typical"), (5, "backtest_error")):
         best = rank(old, d).standings[0]
         assert (best.rank, best.score) == (1, old[name].sel(d=d).min())
