@@ -6,8 +6,9 @@ from hscore._errors import UnsupportedError
 from hscore._forms.base import Form, locations
 from hscore._forms.expression import Expression
 from hscore._numerics import power_series as ps
+from hscore._numerics.power_series import rescale
 from hscore._numerics.types import Array
-from hscore._virial.conventions import log2_unit, rescale
+from hscore._virial.conventions import log2_unit
 
 MAX_ORDER = 1000
 # The orders from which a radius is estimated, in blocks.

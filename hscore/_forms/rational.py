@@ -11,10 +11,10 @@ import numpy as np
 from hscore._errors import BuildError
 from hscore._forms.base import Form, Singularity, locations
 from hscore._numerics import power_series as ps
+from hscore._numerics.power_series import rescale
 from hscore._numerics.roots import distinct_roots, first_positive_root, roots
 from hscore._numerics.types import Array
 from hscore._tracing.taylor import expand
-from hscore._virial.conventions import rescale
 
 # A zero within this fraction of a pole's modulus makes the two a pole-zero pair.
 _PAIR_DISTANCE = 1e-2

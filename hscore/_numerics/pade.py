@@ -10,8 +10,8 @@ import numpy as np
 
 from hscore._errors import InputError
 from hscore._numerics import power_series as ps
+from hscore._numerics.power_series import rescale
 from hscore._numerics.types import Array
-from hscore._virial.conventions import rescale
 
 _ROUNDING = 1e-14
 

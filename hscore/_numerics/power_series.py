@@ -151,3 +151,12 @@ def growth_radius(series: Array) -> Array:
     with np.errstate(divide="ignore", over="ignore"):
         radii = np.abs(series[..., 1:]) ** (-1 / np.arange(1, series.shape[-1]))
     return np.asarray(np.min(radii, axis=-1, initial=np.inf))
+
+
+def rescale(coefficients: Any, log2_factor: float, powers: Any = None) -> Array:
+    """Each coefficient times factor^power, with no overflow on the way."""
+    values = np.asarray(coefficients, dtype=float)
+    exponent = log2_factor * (np.arange(values.shape[-1]) if powers is None else np.asarray(powers))
+    whole = np.floor(exponent)
+    with np.errstate(over="ignore", under="ignore"):
+        return np.asarray(np.ldexp(values * 2.0 ** (exponent - whole), whole.astype(int)))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hscore._errors import unknown_name, whole_number
+from hscore._numerics.power_series import rescale
 from hscore._numerics.types import Array
 
 CONVENTIONS = {"b": "b_n", "reduced": "B_n/B_2^(n-1)", "sigma": "B_n/σ^(d(n-1))"}
@@ -36,15 +37,6 @@ def log2_unit(convention: str, d: int) -> float:
     if convention not in units:
         raise unknown_name("convention", convention, units)
     return units[convention]
-
-
-def rescale(coefficients: Any, log2_factor: float, powers: Any = None) -> Array:
-    """Each coefficient times factor^power, with no overflow on the way."""
-    values = np.asarray(coefficients, dtype=float)
-    exponent = log2_factor * (np.arange(values.shape[-1]) if powers is None else np.asarray(powers))
-    whole = np.floor(exponent)
-    with np.errstate(over="ignore", under="ignore"):
-        return np.asarray(np.ldexp(values * 2.0 ** (exponent - whole), whole.astype(int)))
 
 
 def convert(values: Any, d: int, old: str, new: str, orders: Any = None) -> Array:
