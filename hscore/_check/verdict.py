@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from hscore._compare.method_cell import best_method
+from hscore._compare.best_method import best_method
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, InputError, UnsupportedError
 from hscore._finite_size import correction

@@ -7,10 +7,12 @@ import os
 import click
 
 from hscore._cli import (
+    archive,
     check,
     coexistence,
     compare,
     evaluate,
+    export,
     listing,
     new_plugin,
     process,
@@ -65,10 +67,10 @@ def _disable(_context: click.Context, _option: click.Parameter, names: tuple[str
     cls=_WithPlugins,
     commands=[
         compare.compare,
-        compare.report,
-        compare.diff,
+        archive.report,
+        archive.diff,
         evaluate.eval_,
-        evaluate.export,
+        export.export,
         coexistence.coexistence,
         check.check,
         reproduce.reproduce,

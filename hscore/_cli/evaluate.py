@@ -1,4 +1,4 @@
-"""The commands about one equation of state: eval and export."""
+"""`hscore eval`."""
 
 import functools
 from pathlib import Path
@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-import hscore
 from hscore._cli import options
 from hscore._cli.eval_table import evaluate
 from hscore._cli.output import Row, say
@@ -92,11 +91,3 @@ def eval_(
     mix = eval_mixture.chosen_mixture(eos, diameters, fractions, sizes, rule, file_options)
     rows = evaluate_mixture(mix, variable, values, samples, seed)
     eval_mixture.show(mix, rows, form, has_errors=samples > 0)
-
-
-@click.command()
-@options.equation
-@click.option("--to", required=True, help="latex, python, c or fortran.")
-def export(eos: EquationOfState, to: str) -> None:
-    """The formula of Z, for a paper or another program."""
-    print(hscore.export(eos, to.lower()), end="")

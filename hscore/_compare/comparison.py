@@ -11,9 +11,10 @@ import xarray as xr
 
 from hscore._archive.normal_form import with_approximant
 from hscore._compare import families, provenance, rule_deviations, variables, workers
+from hscore._compare.best_method import best_method
 from hscore._compare.diagnostics import Panel
 from hscore._compare.dimension_inputs import Setting, fluid_grid
-from hscore._compare.method_cell import best_method, judge, known_series, new_table, quietly
+from hscore._compare.method_cell import judge, known_series, new_table, quietly
 from hscore._compare.method_rows import MOST, Entrant, Entrants, chosen, every_method
 from hscore._eos import sampling
 from hscore._eos.arrays import as_points

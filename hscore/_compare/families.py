@@ -13,7 +13,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from hscore._archive import roles
-from hscore._compare.cells import Assembly, Cell, entry
+from hscore._compare.assembly import Assembly
+from hscore._compare.cells import Cell, entry
 from hscore._compare.diagnostics import Panel
 from hscore._compare.dimension_inputs import Setting
 from hscore._compare.method_rows import Entrant, Entrants

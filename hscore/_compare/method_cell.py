@@ -1,4 +1,4 @@
-"""One method in one dimension, and the quick search for the best method."""
+"""One method in one dimension: built, measured and judged."""
 
 import contextlib
 import functools
@@ -7,16 +7,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from hscore._archive import roles
 from hscore._compare import provenance, variables
-from hscore._compare.cells import Assembly, Cell, entry
+from hscore._compare.assembly import Assembly
+from hscore._compare.cells import Cell, entry
 from hscore._compare.diagnostics import Panel
-from hscore._compare.dimension_inputs import Setting, fluid_grid
-from hscore._compare.method_rows import Entrant, Entrants, every_method
+from hscore._compare.dimension_inputs import Setting
+from hscore._compare.method_rows import Entrant, Entrants
 from hscore._eos.equation import EquationOfState
 from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
 from hscore._plugins import data
-from hscore._ranking.ranks import rank
 from hscore._virial.series import VirialSeries
 
 
@@ -74,19 +73,3 @@ def judge(
         "status": entry(status, "ok, unsupported or failed"),
         "message": entry(message, "why the status is not ok"),
     })  # fmt: skip
-
-
-def best_method(d: int, series: VirialSeries | None = None) -> str | None:
-    """The choice of `compare` among all installed methods, less all that it does not depend on."""
-    entrants, sets = every_method(), data.simulations(d)
-    known = known_series(d) if series is None else series
-    setting = Setting(d=d, known=known, simulations=sets, eta=fluid_grid(d))
-    on_z = any(any(one.stable or ()) for one in sets)
-    panel = Panel([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
-    table = new_table(entrants, [d], len(setting.eta), orders=1)
-    table.add(variables.inputs(setting, sets, orders=1), d=d)
-    with quietly():
-        for label, entrant in entrants.items():
-            judge(table, label, entrant, setting, panel, outputs=lambda eos: {})
-    choice = rank(table.dataset({}), d).choice
-    return choice.method if choice else None

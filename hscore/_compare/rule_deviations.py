@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from hscore._compare.cells import Assembly, Cell, Entry, entry
+from hscore._compare.assembly import Assembly
+from hscore._compare.cells import Cell, Entry, entry
 from hscore._compare.dimension_inputs import Setting
 from hscore._compare.method_rows import Entrant, Entrants
 from hscore._compare.provenance import texts

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from multiprocessing import connection
 from typing import Any
 
-from hscore._compare.cells import Assembly
+from hscore._compare.assembly import Assembly
 
 # Fills in one numbered cell of the tables.
 Task = Callable[[int], None]

@@ -19,7 +19,8 @@ import numpy as np
 
 from hscore._errors import InputError, unknown_name
 from hscore._numerics.types import Array
-from hscore._ornstein_zernike.solver import RadialTransform, Structure
+from hscore._ornstein_zernike.solver import Structure
+from hscore._ornstein_zernike.transform import RadialTransform
 from hscore._virial.conventions import sphere_volume
 
 # A cubic cell repeats on all integer vectors, and a checkerboard on those of even sum.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._compare.method_cell import best_method
+from hscore._compare.best_method import best_method
 from hscore._finite_size.correction import to_infinite
 from hscore._numerics.significance import Deviations
 

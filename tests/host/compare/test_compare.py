@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hscore
-from hscore._compare.method_cell import best_method
+from hscore._compare.best_method import best_method
 from hscore._compare.method_rows import expand
 from hscore._ranking.ranks import rank
 
