@@ -2,8 +2,8 @@
 
 from hscore._archive import roles
 from hscore._compare import variables
-from hscore._compare.diagnostics import Panel
-from hscore._compare.dimension_inputs import Setting, fluid_grid
+from hscore._compare.diagnostics import Diagnostics
+from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid
 from hscore._compare.method_cell import judge, known_series, new_table, quietly
 from hscore._compare.method_rows import every_method
 from hscore._plugins import data
@@ -13,15 +13,15 @@ from hscore._virial.series import VirialSeries
 
 def best_method(d: int, series: VirialSeries | None = None) -> str | None:
     """The choice of `compare` among all installed methods, less all that it does not depend on."""
-    entrants, sets = every_method(), data.simulations(d)
+    rows, sets = every_method(), data.simulations(d)
     known = known_series(d) if series is None else series
-    setting = Setting(d=d, known=known, simulations=sets, eta=fluid_grid(d))
+    inputs = DimensionInputs(d=d, known=known, simulations=sets, eta=fluid_grid(d))
     on_z = any(any(one.stable or ()) for one in sets)
-    panel = Panel([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
-    table = new_table(entrants, [d], len(setting.eta), orders=1)
-    table.add(variables.inputs(setting, sets, orders=1), d=d)
+    diagnostics = Diagnostics([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
+    table = new_table(rows, [d], len(inputs.eta), orders=1)
+    table.add(variables.of_inputs(inputs, sets, orders=1), d=d)
     with quietly():
-        for label, entrant in entrants.items():
-            judge(table, label, entrant, setting, panel, outputs=lambda eos: {})
+        for label, row in rows.items():
+            judge(table, label, row, inputs, diagnostics, outputs=lambda eos: {})
     choice = rank(table.dataset({}), d).choice
     return choice.method if choice else None

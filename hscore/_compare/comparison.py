@@ -12,10 +12,10 @@ import xarray as xr
 from hscore._archive.normal_form import with_approximant
 from hscore._compare import families, provenance, rule_deviations, variables, workers
 from hscore._compare.best_method import best_method
-from hscore._compare.diagnostics import Panel
-from hscore._compare.dimension_inputs import Setting, fluid_grid
+from hscore._compare.diagnostics import Diagnostics
+from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid
 from hscore._compare.method_cell import judge, known_series, new_table, quietly
-from hscore._compare.method_rows import MOST, Entrant, Entrants, chosen, every_method
+from hscore._compare.method_rows import MOST, MethodRow, MethodRows, chosen, every_method
 from hscore._eos import sampling
 from hscore._eos.arrays import as_points
 from hscore._eos.equation import EquationOfState
@@ -128,8 +128,8 @@ def _for_infinite_system(
     return sets
 
 
-def _has_solids(entrants: Entrants, d: int) -> bool:
-    working = (one for one in entrants.values() if isinstance(one, Entrant))
+def _has_solids(rows: MethodRows, d: int) -> bool:
+    working = (one for one in rows.values() if isinstance(one, MethodRow))
     return any(one.has(d) and one.spec.method.phase != "fluid" for one in working)
 
 
@@ -167,7 +167,7 @@ def compare(
     if samples > _MAX_SAMPLES:
         raise InputError(f"a comparison has a limit of {_MAX_SAMPLES} samples, not {samples}")
     items = [] if methods is None else _listed(methods, str, "methods")
-    entrants = chosen(items) if items else every_method()
+    rows = chosen(items) if items else every_method()
     built = [item for item in items if isinstance(item, EquationOfState)]
     own_series = _records(series, VirialSeries, "series")
     own_sets = _records(simulations, Simulation, "simulations")
@@ -175,51 +175,51 @@ def compare(
     ds = _dimensions(dimensions, own_series, built, own_sets)
     known = _known(ds, source, own_series, built)
     sets = {d: data.with_branches([*installed(Simulation), *own_sets], d) for d in ds}
-    settings = [
-        Setting(
+    all_inputs = [
+        DimensionInputs(
             d=d,
             known=known[d],
             simulations=_for_infinite_system(sets[d], d, known[d]),
             eta=fluid_grid(d) if grid is None else grid,
-            with_solids=_has_solids(entrants, d),
+            with_solids=_has_solids(rows, d),
             samples=samples,
             seed=seed,
         )
         for d in ds
     ]
 
-    all_series = [setting.series for setting in settings]
+    all_series = [inputs.series for inputs in all_inputs]
     # Rods have exact coefficients without end, which need not all be kept.
     orders = max([_ORDERS, *(len(one) for one in all_series if one.d > 1), *map(len, own_series)])
-    table = new_table(entrants, ds, len(settings[0].eta), orders)
+    table = new_table(rows, ds, len(all_inputs[0].eta), orders)
     states = [one for one in installed(MixtureSimulation) if one.d in ds]
     table.add(provenance.of_data(all_series, [*itertools.chain(*sets.values()), *states]))
     table.add(provenance.of_plugins())
-    for setting in settings:
-        table.add(variables.inputs(setting, sets[setting.d], orders), d=setting.d)
+    for inputs in all_inputs:
+        table.add(variables.of_inputs(inputs, sets[inputs.d], orders), d=inputs.d)
 
-    panel, cells = Panel(), list(itertools.product(settings, entrants.items()))
-    convergence = families.Convergence(entrants, settings)
+    diagnostics, cells = Diagnostics(), list(itertools.product(all_inputs, rows.items()))
+    convergence = families.Convergence(rows, all_inputs)
 
     def judge_cell(index: int) -> None:
-        setting, (label, entrant) = cells[index]
-        outputs = functools.partial(variables.outputs, setting=setting, orders=orders)
-        judge(table, label, entrant, setting, panel, outputs)
-        convergence.add(label, setting)
+        inputs, (label, row) = cells[index]
+        outputs = functools.partial(variables.outputs, inputs=inputs, orders=orders)
+        judge(table, label, row, inputs, diagnostics, outputs)
+        convergence.add(label, inputs)
 
     def tick(done: int) -> None:
         if progress:
             progress(done, len(cells))
 
-    by_dimension = np.arange(len(cells)).reshape(len(settings), -1).tolist()
+    by_dimension = np.arange(len(cells)).reshape(len(all_inputs), -1).tolist()
     with quietly():
         workers.fill(judge_cell, by_dimension, [table, convergence.table], tick)
         results = table.dataset(_DIMENSIONS).set_coords("eta")
-        mixed = rule_deviations.deviations(results, entrants, settings)
+        mixed = rule_deviations.deviations(results, rows, all_inputs)
     for part in (convergence.table, mixed):
         results = _joined(results, part.dataset(_DIMENSIONS))
 
-    arguments = f"methods={list(entrants)}, " * bool(items) + f"dimensions={ds}, {source=}"
+    arguments = f"methods={list(rows)}, " * bool(items) + f"dimensions={ds}, {source=}"
     arguments += ", series=..." * bool(own_series) + ", simulations=..." * bool(own_sets)
     arguments += ", eta=..." * (grid is not None)
     command = f"hscore.compare({arguments}, {samples=}, {seed=})"

@@ -11,7 +11,7 @@ from hscore._plugins.registry import registry
 _RESERVED = {"status", "message", "diagnostic_errors", "approximant"}
 
 
-class Panel:
+class Diagnostics:
     """The installed diagnostics.
 
     If only some roles are `wanted`, a diagnostic whose answer has none of them is not run again.

@@ -24,7 +24,7 @@ def fluid_grid(d: int) -> Array:
 
 
 @attrs.frozen(eq=False)
-class Setting:
+class DimensionInputs:
     """One dimension of a comparison. `known` is the error to give if it has no coefficients."""
 
     d: int

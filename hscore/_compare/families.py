@@ -15,9 +15,9 @@ import attrs
 from hscore._archive import roles
 from hscore._compare.assembly import Assembly
 from hscore._compare.cells import Cell, entry
-from hscore._compare.diagnostics import Panel
-from hscore._compare.dimension_inputs import Setting
-from hscore._compare.method_rows import Entrant, Entrants
+from hscore._compare.diagnostics import Diagnostics
+from hscore._compare.dimension_inputs import DimensionInputs
+from hscore._compare.method_rows import MethodRow, MethodRows
 from hscore._plugins.building import Spec
 from hscore._plugins.records import Parameter
 
@@ -63,9 +63,9 @@ class Family:
     label: str
     members: Mapping[int, Spec]
 
-    def reaches(self, setting: Setting) -> bool:
+    def reaches(self, inputs: DimensionInputs) -> bool:
         terms, first = min(self.members.items())
-        return Entrant(first).has(setting.d) and terms <= len(setting.series)
+        return MethodRow(first).has(inputs.d) and terms <= len(inputs.series)
 
 
 def family_of(spec: Spec) -> Family | None:
@@ -84,7 +84,7 @@ def family_of(spec: Spec) -> Family | None:
     return Family(label, dict(sorted(members.items()))) if members else None
 
 
-def _scores(member: Spec, setting: Setting, panel: Panel) -> dict[str, float]:
+def _scores(member: Spec, inputs: DimensionInputs, diagnostics: Diagnostics) -> dict[str, float]:
     """By role. An order that cannot be built has none, which is a finding and not a failure."""
     found: dict[str, float] = {}
 
@@ -94,14 +94,14 @@ def _scores(member: Spec, setting: Setting, panel: Panel) -> dict[str, float]:
                 found.setdefault(one.role, float(one.data))
 
     with contextlib.suppress(Exception):
-        panel.judge(setting.case(member.build(setting.series), member), record)
+        diagnostics.judge(inputs.case(member.build(inputs.series), member), record)
     return found
 
 
-def _row(family: Family, setting: Setting, panel: Panel) -> Cell:
+def _row(family: Family, inputs: DimensionInputs, diagnostics: Diagnostics) -> Cell:
     """The orders that the known coefficients allow."""
-    members = {n: spec for n, spec in family.members.items() if n <= len(setting.series)}
-    scores = [_scores(member, setting, panel) for member in members.values()]
+    members = {n: spec for n, spec in family.members.items() if n <= len(inputs.series)}
+    scores = [_scores(member, inputs, diagnostics) for member in members.values()]
     typical, worst = ([one.get(role, math.nan) for one in scores] for role in _SCORES)
     specs, terms = [spec.text(defaults=True) for spec in members.values()], list(members)
     return {
@@ -114,23 +114,23 @@ def _row(family: Family, setting: Setting, panel: Panel) -> Cell:
 class Convergence:
     """Each family at every order, wherever a simulation can judge it. There are no error bars."""
 
-    def __init__(self, entrants: Entrants, settings: Sequence[Setting]) -> None:
+    def __init__(self, rows: MethodRows, all_inputs: Sequence[DimensionInputs]) -> None:
         self._family_of = {
             label: family
-            for label, entrant in entrants.items()
-            if isinstance(entrant, Entrant) and (family := family_of(entrant.spec))
+            for label, row in rows.items()
+            if isinstance(row, MethodRow) and (family := family_of(row.spec))
         }
         pairs = [
-            (family.label, setting)
-            for family, setting in itertools.product(self._family_of.values(), settings)
-            if setting.simulations and family.reaches(setting)
+            (family.label, inputs)
+            for family, inputs in itertools.product(self._family_of.values(), all_inputs)
+            if inputs.simulations and family.reaches(inputs)
         ]
         self._pending = set(pairs)
-        self._panel = Panel(_SCORES)
-        most = max((len(setting.series) for _, setting in pairs), default=0)
+        self._diagnostics = Diagnostics(_SCORES)
+        most = max((len(inputs.series) for _, inputs in pairs), default=0)
         self.table = Assembly({
-            "method": list(entrants),
-            "d": [setting.d for setting in settings],
+            "method": list(rows),
+            "d": [inputs.d for inputs in all_inputs],
             "family": list(dict.fromkeys(name for name, _ in pairs)),
             "terms": range(_FEWEST_TERMS, min(most, _MOST_TERMS) + 1),
         })  # fmt: skip
@@ -138,10 +138,10 @@ class Convergence:
             name = entry(family.label, "family of the method")
             self.table.add({"method_family": name}, method=label)
 
-    def add(self, label: str, setting: Setting) -> None:
+    def add(self, label: str, inputs: DimensionInputs) -> None:
         """Score the family of this method, unless another of its members has had that done."""
         family = self._family_of.get(label)
-        if family and (family.label, setting) in self._pending:
-            self._pending.remove((family.label, setting))
-            row = _row(family, attrs.evolve(setting, samples=0), self._panel)
-            self.table.add(row, family=family.label, d=setting.d)
+        if family and (family.label, inputs) in self._pending:
+            self._pending.remove((family.label, inputs))
+            scores = _row(family, attrs.evolve(inputs, samples=0), self._diagnostics)
+            self.table.add(scores, family=family.label, d=inputs.d)

@@ -10,9 +10,9 @@ import numpy as np
 from hscore._compare import provenance, variables
 from hscore._compare.assembly import Assembly
 from hscore._compare.cells import Cell, entry
-from hscore._compare.diagnostics import Panel
-from hscore._compare.dimension_inputs import Setting
-from hscore._compare.method_rows import Entrant, Entrants
+from hscore._compare.diagnostics import Diagnostics
+from hscore._compare.dimension_inputs import DimensionInputs
+from hscore._compare.method_rows import MethodRow, MethodRows
 from hscore._eos.equation import EquationOfState
 from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
 from hscore._plugins import data
@@ -34,41 +34,41 @@ def known_series(d: int, source: str = data.BEST) -> VirialSeries | UnsupportedE
         return error
 
 
-def new_table(entrants: Entrants, ds: list[int], points: int, orders: int) -> Assembly:
+def new_table(rows: MethodRows, ds: list[int], points: int, orders: int) -> Assembly:
     table = Assembly(
-        {"method": list(entrants), "d": ds, "point": range(points), "n": range(1, orders + 1)},
+        {"method": list(rows), "d": ds, "point": range(points), "n": range(1, orders + 1)},
         free=["sim_point", "wide_point"],
     )
-    for label, entrant in entrants.items():
-        if isinstance(entrant, Entrant):
-            table.add(provenance.of_method(entrant.spec), method=label)
+    for label, row in rows.items():
+        if isinstance(row, MethodRow):
+            table.add(provenance.of_method(row.spec), method=label)
     return table
 
 
 def judge(
     table: Assembly,
     label: str,
-    entrant: Entrant | PluginError,
-    setting: Setting,
-    panel: Panel,
+    row: MethodRow | PluginError,
+    inputs: DimensionInputs,
+    diagnostics: Diagnostics,
     outputs: Callable[[EquationOfState], Cell],
 ) -> None:
     """Add one cell to the table. Whatever goes wrong becomes its status and message."""
-    add = functools.partial(table.add, method=label, d=setting.d)
+    add = functools.partial(table.add, method=label, d=inputs.d)
     status, message, eos = "ok", "", None
     try:
-        if isinstance(entrant, PluginError):
-            raise entrant
-        eos = entrant.equation(setting.d, setting.known)
+        if isinstance(row, PluginError):
+            raise row
+        eos = row.equation(inputs.d, inputs.known)
         add(outputs(eos) | variables.facts(eos))
-        errors = panel.judge(setting.case(eos, entrant.spec), add)
+        errors = diagnostics.judge(inputs.case(eos, row.spec), add)
         add({"diagnostic_errors": entry(errors, "diagnostics that failed")})
     except Exception as error:
         status = "unsupported" if isinstance(error, UnsupportedError) else "failed"
         message = describe(error)
-        if isinstance(entrant, Entrant) and eos is not None:
-            culprit = f"{label} of plugin {entrant.spec.plugin}"
-            message = f"{culprit} failed at d = {setting.d}: {message}"
+        if isinstance(row, MethodRow) and eos is not None:
+            culprit = f"{label} of plugin {row.spec.plugin}"
+            message = f"{culprit} failed at d = {inputs.d}: {message}"
     add({
         "status": entry(status, "ok, unsupported or failed"),
         "message": entry(message, "why the status is not ok"),

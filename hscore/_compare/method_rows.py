@@ -19,7 +19,7 @@ _RANGE = re.compile(r"(?<==)\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*(?=,|$)")
 
 
 @attrs.frozen
-class Entrant:
+class MethodRow:
     """A spec to build in each dimension, or the equations that the user built from it."""
 
     spec: Spec
@@ -44,7 +44,7 @@ class Entrant:
 
 
 # A name that two plugins claim is an error if it is asked for, and otherwise a failed row.
-Entrants = dict[str, Entrant | PluginError]
+MethodRows = dict[str, MethodRow | PluginError]
 
 
 def expand(text: str) -> list[str]:
@@ -61,11 +61,11 @@ def expand(text: str) -> list[str]:
     ]
 
 
-def every_method() -> Entrants:
-    found: Entrants = {}
+def every_method() -> MethodRows:
+    found: MethodRows = {}
     for name in sorted({method.name for method in installed(Method)}):
         try:
-            found[name] = Entrant(parse_spec(name))
+            found[name] = MethodRow(parse_spec(name))
         except PluginError as error:
             found[name] = error
     if not found:
@@ -73,18 +73,18 @@ def every_method() -> Entrants:
     return found
 
 
-def _add_built(found: dict[str, Entrant], eos: EquationOfState, typed: set[str]) -> None:
+def _add_built(found: dict[str, MethodRow], eos: EquationOfState, typed: set[str]) -> None:
     """Equations of one spec share a row, unless they are of one dimension."""
     spec = spec_of(eos)
     numbered = (f"{eos.spec} ({count})" for count in itertools.count(2))
     for label in itertools.chain([eos.spec], numbered):
         if label not in typed:
-            row = found.setdefault(label, Entrant(spec))
+            row = found.setdefault(label, MethodRow(spec))
             if row.spec.method is spec.method and row.built.setdefault(eos.d, eos) is eos:
                 return
 
 
-def chosen(methods: Iterable[object]) -> Entrants:
+def chosen(methods: Iterable[object]) -> MethodRows:
     """By label, in the order given. A spec's label is its text."""
     items: list[str | EquationOfState] = []
     for method in methods:
@@ -100,10 +100,10 @@ def chosen(methods: Iterable[object]) -> Entrants:
     if len(items) > MOST:
         raise InputError(f"methods must hold from 1 to the limit of {MOST} entries")
     typed = {item for item in items if isinstance(item, str)}
-    found: dict[str, Entrant] = {}
+    found: dict[str, MethodRow] = {}
     for item in items:
         if isinstance(item, str):
-            found[item] = Entrant(parse_spec(item))
+            found[item] = MethodRow(parse_spec(item))
         else:
             _add_built(found, item, typed)
     return dict(found)

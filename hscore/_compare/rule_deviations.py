@@ -7,8 +7,8 @@ import xarray as xr
 
 from hscore._compare.assembly import Assembly
 from hscore._compare.cells import Cell, Entry, entry
-from hscore._compare.dimension_inputs import Setting
-from hscore._compare.method_rows import Entrant, Entrants
+from hscore._compare.dimension_inputs import DimensionInputs
+from hscore._compare.method_rows import MethodRow, MethodRows
 from hscore._compare.provenance import texts
 from hscore._eos.equation import EquationOfState
 from hscore._mixtures.deviations import rule_deviations
@@ -58,14 +58,16 @@ def _states(states: Sequence[MixtureSimulation], label: str, fluid: EquationOfSt
     }
 
 
-def deviations(results: xr.Dataset, entrants: Entrants, settings: Sequence[Setting]) -> Assembly:
+def deviations(
+    results: xr.Dataset, rows: MethodRows, all_inputs: Sequence[DimensionInputs]
+) -> Assembly:
     """The rules are applied to the pure fluid that the `results` choose in each dimension."""
-    table = Assembly({"d": [setting.d for setting in settings]})
-    for setting in settings:
-        states = [one for one in installed(MixtureSimulation) if one.d == setting.d]
-        choice = rank(results, setting.d).choice if states else None
-        if choice and isinstance(entrant := entrants[choice.method], Entrant):
-            fluid = entrant.equation(setting.d, setting.known)
+    table = Assembly({"d": [inputs.d for inputs in all_inputs]})
+    for inputs in all_inputs:
+        states = [one for one in installed(MixtureSimulation) if one.d == inputs.d]
+        choice = rank(results, inputs.d).choice if states else None
+        if choice and isinstance(row := rows[choice.method], MethodRow):
+            fluid = row.equation(inputs.d, inputs.known)
             table.add(_rules())
-            table.add(_states(states, choice.method, fluid), d=setting.d)
+            table.add(_states(states, choice.method, fluid), d=inputs.d)
     return table

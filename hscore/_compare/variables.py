@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hscore._compare.cells import Cell, entry
-from hscore._compare.dimension_inputs import Setting
+from hscore._compare.dimension_inputs import DimensionInputs
 from hscore._eos.equation import EquationOfState
 from hscore._eos.expansion import coefficients
 from hscore._eos.thermodynamics import PROPERTIES
@@ -52,19 +52,19 @@ def _simulations(used: Sequence[Simulation], given: Sequence[Simulation]) -> Cel
     return {f"sim_{name}": entry(*both, "sim_point") for name, both in columns.items()}
 
 
-def inputs(setting: Setting, given: Sequence[Simulation], orders: int) -> Cell:
+def of_inputs(inputs: DimensionInputs, given: Sequence[Simulation], orders: int) -> Cell:
     """Everything that went in. `given` are the simulations before their shift for N."""
-    known = setting.series
+    known = inputs.series
     n = range(1, min(len(known), orders) + 1)
     return {
-        "eta": entry(setting.eta, "packing fraction", "point"),
-        "wide_eta": entry(setting.wide_grid, "packing fraction, on past the fluid", "wide_point"),
-        "fluid_end": entry(fluid_range(setting.d), "packing fraction at the top of the fluid"),
+        "eta": entry(inputs.eta, "packing fraction", "point"),
+        "wide_eta": entry(inputs.wide_grid, "packing fraction, on past the fluid", "wide_point"),
+        "fluid_end": entry(fluid_range(inputs.d), "packing fraction at the top of the fluid"),
         "b_known": entry(known.b[:orders], "known virial coefficient b_n", n=n),
         "b_known_std": entry(known.std[:orders], "standard error of the known b_n", n=n),
         "b_known_source": entry(known.origins[:orders], "source of the known b_n", n=n),
-        **_landmarks(setting.d),
-        **_simulations(setting.simulations, given),
+        **_landmarks(inputs.d),
+        **_simulations(inputs.simulations, given),
     }
 
 
@@ -83,38 +83,38 @@ def facts(eos: EquationOfState) -> Cell:
     }
 
 
-def _spread(eos: EquationOfState, name: str, eta: Array, setting: Setting) -> Array:
-    if not (setting.samples and eta.size):
+def _spread(eos: EquationOfState, name: str, eta: Array, inputs: DimensionInputs) -> Array:
+    if not (inputs.samples and eta.size):
         return np.nan * eta
-    return np.asarray(eos.uncertainty(name, eta, samples=setting.samples, seed=setting.seed))
+    return np.asarray(eos.uncertainty(name, eta, samples=inputs.samples, seed=inputs.seed))
 
 
-def _properties(eos: EquationOfState, setting: Setting) -> Cell:
-    eta, cell = setting.eta, {}
+def _properties(eos: EquationOfState, inputs: DimensionInputs) -> Cell:
+    eta, cell = inputs.eta, {}
     for method, (name, meaning) in PROPERTIES.items():
         cell[name] = entry(getattr(eos, method)(eta), meaning, "point")
-        errors = _spread(eos, method, eta, setting)
+        errors = _spread(eos, method, eta, inputs)
         cell[f"{name}_std"] = entry(errors, f"standard error of the {meaning}", "point")
     started = eta > eos.domain_start if eos.form.anchor else eta >= 0
     if (broken := eta[~np.isfinite(cell["Z"].data) & started & (eta < eos.domain_end)]).size:
         raise BuildError(f"Z is NaN or infinite at η = {broken[0]:.4g}, inside its domain")
     failed = np.nan * eta
-    if setting.samples:
-        failed = eos.failed_share(eta, samples=setting.samples, seed=setting.seed)
+    if inputs.samples:
+        failed = eos.failed_share(eta, samples=inputs.samples, seed=inputs.seed)
     cell["failed_share"] = entry(failed, "share of samples that failed or end before η", "point")
     return cell
 
 
-def _curves(eos: EquationOfState, setting: Setting, z_std: Array) -> Cell:
+def _curves(eos: EquationOfState, inputs: DimensionInputs, z_std: Array) -> Cell:
     """Z on the wide grid. Error bars are dear: `z_std`, those on the main grid, are used again."""
-    eta = setting.wide_grid
+    eta = inputs.wide_grid
     errors = np.nan * eta
-    _, here, there = np.intersect1d(eta, setting.eta, return_indices=True)
+    _, here, there = np.intersect1d(eta, inputs.eta, return_indices=True)
     errors[here] = z_std[there]
     # Nobody trusts a fluid's equation among the solids.
-    end = setting.metastable_grid[-1] if eos.phase == "fluid" else np.inf
-    missing = ~np.isin(eta, setting.eta) & (eta <= end)
-    errors[missing] = _spread(eos, "compressibility_factor", eta[missing], setting)
+    end = inputs.metastable_grid[-1] if eos.phase == "fluid" else np.inf
+    missing = ~np.isin(eta, inputs.eta) & (eta <= end)
+    errors[missing] = _spread(eos, "compressibility_factor", eta[missing], inputs)
     columns = {
         "Z": (eos.compressibility_factor(eta), "compressibility factor along wide_eta"),
         "Z_std": (errors, "standard error of the compressibility factor along wide_eta"),
@@ -123,17 +123,17 @@ def _curves(eos: EquationOfState, setting: Setting, z_std: Array) -> Cell:
     return {f"wide_{name}": entry(*both, "wide_point") for name, both in columns.items()}
 
 
-def _coefficients(eos: EquationOfState, setting: Setting, orders: int) -> Cell:
+def _coefficients(eos: EquationOfState, inputs: DimensionInputs, orders: int) -> Cell:
     reduced, reduced_std = np.full((2, orders), np.nan)
     if not eos.form.anchor:
         reduced = coefficients(eos.form, eos.d, orders, "reduced")
     finite = int(np.cumprod(np.isfinite(reduced)).sum())
-    if setting.samples and finite:
+    if inputs.samples and finite:
         reduced_std[:finite] = eos.uncertainty(
             "virial_coefficients",
             finite,
-            samples=setting.samples,
-            seed=setting.seed,
+            samples=inputs.samples,
+            seed=inputs.seed,
             convention="reduced",
         )
     b, b_std = convert([reduced, reduced_std], eos.d, "reduced", "b")
@@ -144,10 +144,10 @@ def _coefficients(eos: EquationOfState, setting: Setting, orders: int) -> Cell:
     }
 
 
-def _parameters(eos: EquationOfState, setting: Setting) -> Cell:
+def _parameters(eos: EquationOfState, inputs: DimensionInputs) -> Cell:
     names, errors = list(eos.parameters), {}
-    if setting.samples:
-        errors = eos.uncertainty("parameters", samples=setting.samples, seed=setting.seed)
+    if inputs.samples:
+        errors = eos.uncertainty("parameters", samples=inputs.samples, seed=inputs.seed)
     return {
         "parameters": entry([*eos.parameters.values()], "value of each parameter", parameter=names),
         "parameters_std": entry(
@@ -168,13 +168,13 @@ def _equation(eos: EquationOfState) -> Cell:
     return {"equation": entry("\n".join(lines), "the closed form in LaTeX, one equation a line")}
 
 
-def outputs(eos: EquationOfState, setting: Setting, orders: int) -> Cell:
+def outputs(eos: EquationOfState, inputs: DimensionInputs, orders: int) -> Cell:
     """Properties, coefficients and parameters, with their error bars, and the formula."""
-    properties = _properties(eos, setting)
+    properties = _properties(eos, inputs)
     return (
         properties
-        | _curves(eos, setting, properties["Z_std"].data)
-        | _coefficients(eos, setting, orders)
-        | _parameters(eos, setting)
+        | _curves(eos, inputs, properties["Z_std"].data)
+        | _coefficients(eos, inputs, orders)
+        | _parameters(eos, inputs)
         | _equation(eos)
     )
