@@ -12,7 +12,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES, spread
 from hscore._errors import BuildError, DomainWarning, InputError, UnsupportedError
 from hscore._numerics.types import Array
-from hscore._plugins.given import equation
+from hscore._plugins.building import as_equation
 from hscore._virial.conventions import sphere_volume
 
 _SCAN_POINTS = 512
@@ -187,7 +187,7 @@ def coexistence(
     samples, seed = sampling.checked(samples, seed, fewest=0)
     if d is None:
         d = next((one.d for one in (fluid, solid) if isinstance(one, EquationOfState)), None)
-    fluid, solid = equation(fluid, d), equation(solid, d)
+    fluid, solid = as_equation(fluid, d), as_equation(solid, d)
     with (
         warnings.catch_warnings(action="ignore", category=DomainWarning),
         np.errstate(all="ignore"),

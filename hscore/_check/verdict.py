@@ -7,14 +7,14 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from hscore._compare.best_method import best_method
+from hscore._compare.best_method import best_spec
 from hscore._eos.equation import EquationOfState
-from hscore._errors import DomainWarning, InputError, UnsupportedError
+from hscore._errors import DomainWarning, InputError
 from hscore._finite_size import correction
 from hscore._numerics.significance import Deviations
 from hscore._numerics.types import Array
 from hscore._plugins import data
-from hscore._plugins.building import build
+from hscore._plugins.building import as_equation
 from hscore._plugins.records import Simulation
 from hscore._ranking.ranks import percent
 from hscore._virial.conventions import sphere_volume
@@ -28,17 +28,6 @@ _ROUNDING = 1e-14
 _VAGUEST_SHIFT = 0.05
 # Fewer particles than these explain nothing: nobody simulates so few.
 _FEWEST_PARTICLES = 16
-
-
-def _equation(reference: str | EquationOfState | None, d: int) -> EquationOfState:
-    if isinstance(reference, EquationOfState):
-        if reference.d != d:
-            raise InputError(f"the reference has d = {reference.d}, but the simulation has d = {d}")
-        return reference
-    spec = reference or best_method(d)
-    if not spec:
-        raise UnsupportedError(f"no installed method can serve at d = {d}; name a reference")
-    return build(spec, d)
 
 
 def _published(eos: EquationOfState) -> list[tuple[float, float, float]]:
@@ -217,7 +206,7 @@ def check(simulation: Simulation, reference: str | EquationOfState | None = None
             f"check takes an hscore.Simulation, such as read_simulation returns, "
             f"not {simulation!r:.60}"
         )
-    eos = _equation(reference, simulation.d)
+    eos = as_equation(reference or best_spec(simulation.d), simulation.d)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", DomainWarning)
         points = _points(simulation, eos)

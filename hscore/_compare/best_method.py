@@ -6,6 +6,7 @@ from hscore._compare.diagnostics import Diagnostics
 from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid
 from hscore._compare.method_cell import judge, known_series, new_table, quietly
 from hscore._compare.method_rows import every_method
+from hscore._errors import UnsupportedError
 from hscore._plugins import data
 from hscore._ranking.ranks import rank
 from hscore._virial.series import VirialSeries
@@ -25,3 +26,10 @@ def best_method(d: int, series: VirialSeries | None = None) -> str | None:
             judge(table, label, row, inputs, diagnostics, outputs=lambda eos: {})
     choice = rank(table.dataset({}), d).choice
     return choice.method if choice else None
+
+
+def best_spec(d: int, series: VirialSeries | None = None) -> str:
+    """As `best_method`, where there must be one."""
+    if spec := best_method(d, series):
+        return spec
+    raise UnsupportedError(f"no installed method can serve at d = {d}; name one")

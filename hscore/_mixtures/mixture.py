@@ -24,7 +24,7 @@ from hscore._errors import (
 from hscore._mixtures.composition import Composition
 from hscore._mixtures.thermodynamics import MixedThermodynamics
 from hscore._numerics.types import Array
-from hscore._plugins.given import equation
+from hscore._plugins.building import as_equation
 from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.registry import installed, registry
 
@@ -277,4 +277,4 @@ def mixture(
 
     `fractions` are number fractions. `rule` names a mixing rule; without it, the default is taken.
     """
-    return Mixture(equation(fluid, d), diameters, fractions, _find_rule(rule))
+    return Mixture(as_equation(fluid, d), diameters, fractions, _find_rule(rule))

@@ -169,3 +169,14 @@ def build(
             registry().find(CoefficientSource, source, also=(BEST,))
         return parsed.build(ideal_gas(d))
     return parsed.build(virial_series(d, BEST if source is None else source))
+
+
+def as_equation(given: str | EquationOfState, d: int | None) -> EquationOfState:
+    """The equation of a spec, or one that is already built."""
+    if not isinstance(given, EquationOfState):
+        if d is None:
+            raise InputError(f"give the dimension of {given!r:.60}, as in d=3")
+        return build(given, d)
+    if d is not None and dimension(d) != given.d:
+        raise InputError(f"{given.spec} was built for d = {given.d}, not d = {d}")
+    return given
