@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from hscore._cli import options
-from hscore._cli.eval_mixture_table import potential_column
+from hscore._cli.eval_table import species_column
 from hscore._cli.output import Row, say
 from hscore._cli.property_table import HEADINGS, emit_properties
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
 from hscore._mixtures.deviations import deviation
-from hscore._mixtures.mixture import Mixture, mixture
+from hscore._mixtures.mixture import PER_SPECIES, PROPERTIES, Mixture, mixture
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
 
@@ -65,7 +65,9 @@ def show(mix: Mixture, rows: list[Row], form: str, *, has_errors: bool) -> None:
     count = len(mix.diameters)
     headings = dict(HEADINGS)
     if count <= _SPECIES_SHOWN:
-        headings |= {potential_column(i): f"mu_ex_{i}/kT" for i in range(1, count + 1)}
+        headings |= {
+            species_column(PROPERTIES[PER_SPECIES], i): f"mu_ex_{i}/kT" for i in range(1, count + 1)
+        }
     emit_properties(rows, form, headings)
     if count > _SPECIES_SHOWN and form == "table":
         say(f"note: --format csv or json also gives the {count} chemical potentials")

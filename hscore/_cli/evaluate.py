@@ -84,10 +84,9 @@ def eval_(
         return
 
     from hscore._cli import eval_mixture
-    from hscore._cli.eval_mixture_table import evaluate_mixture
 
     # With two files, --columns, --block and --encoding describe that of the coefficients.
     file_options = {} if equation["coefficients"] else equation["table"]
     mix = eval_mixture.chosen_mixture(eos, diameters, fractions, sizes, rule, file_options)
-    rows = evaluate_mixture(mix, variable, values, samples, seed)
+    rows = evaluate(mix, variable, values, samples, seed)
     eval_mixture.show(mix, rows, form, has_errors=samples > 0)
