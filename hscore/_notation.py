@@ -1,6 +1,11 @@
-"""A value with its error, as physicists write it."""
+"""Values, errors and counts, as physicists write them."""
 
 import math
+
+import numpy as np
+
+# A relative error below this is rounding.
+EXACT = 1e-12
 
 
 def bracketed(value: float, error: float) -> str:
@@ -18,3 +23,19 @@ def bracketed(value: float, error: float) -> str:
     power = size if last > 0 or size < -4 else 0
     mantissa = f"{value / 10.0**power:.{max(power - last, 0)}f}({digits})"
     return mantissa + (f"e{power}" if power else "")
+
+
+def percent(share: float) -> str:
+    """A relative error with two significant digits."""
+    if math.isnan(share):
+        return "–"
+    if share < EXACT:
+        return "exact"
+    if share >= 10:
+        return "> 1000 %"
+    return f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')} %"
+
+
+def counted(count: int, noun: str) -> str:
+    """1 row, 2 rows."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

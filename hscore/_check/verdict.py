@@ -11,12 +11,12 @@ from hscore._compare.best_method import best_spec
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, InputError
 from hscore._finite_size import correction
+from hscore._notation import percent
 from hscore._numerics.significance import Deviations
 from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import as_equation
 from hscore._plugins.records import Simulation
-from hscore._ranking.ranks import percent
 from hscore._virial.conventions import sphere_volume
 
 # Keeps a point at the end of the reference's range, as it is usually rounded, inside.

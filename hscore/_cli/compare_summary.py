@@ -6,7 +6,10 @@ import textwrap
 import xarray as xr
 
 from hscore._cli.output import Row, emit, say, table
-from hscore._ranking.ranks import Ranking, Standing, percent, rankings
+from hscore._notation import percent
+from hscore._ranking.ranks import Ranking, rankings
+from hscore._ranking.standings import Standing
+from hscore._report import sentences
 from hscore._text import printable
 
 _LEADERS = 5
@@ -21,13 +24,16 @@ def _paragraph(text: str, indent: str = "") -> None:
 
 
 def _line(one: Standing, ranking: Ranking) -> Row:
-    place = "fit " * one.fitted + f"{one.rank}" + "=" * one.tied if one.rank else "–"
+    label = sentences.rank_label(one)
+    place = f"fit {label}" if one.fitted and one.rank else label
     return {
         "  rank": f"  {place}",
         "method": one.method,
         "coefficients used": one.uses,
         "error in Z": percent(one.z_error) if ranking.by_simulation else "",
-        "error on hidden b_n": percent(one.coefficient_error) if ranking.coefficient_basis else "",
+        "error on hidden b_n": percent(one.coefficient_error)
+        if ranking.has_coefficient_ranks
+        else "",
         "fault": "" if one.sound else "; ".join(one.warnings).partition("; ")[0],
     }
 
@@ -48,7 +54,7 @@ def _key(ranked: list[Ranking]) -> str:
     if any(ranking.by_simulation for ranking in ranked):
         key += ["The error in Z is the typical deviation from simulations of the stable fluid."]
         key += ["It includes their own errors, so no method can score below those."]
-    if any(ranking.coefficient_basis for ranking in ranked):
+    if any(ranking.has_coefficient_ranks for ranking in ranked):
         key += ["The error on hidden b_n is that of predicting three coefficients from lower ones."]
     if ds := ", ".join(str(ranking.d) for ranking in ranked if not ranking.by_simulation):
         key += [f"There is no simulation at d = {ds}, so only coefficients are judged there."]
@@ -63,7 +69,7 @@ def _print_tables(ranked: list[Ranking]) -> None:
     for ranking in ranked:
         verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
         print(printable(f"d = {ranking.d}: {verdict}"))
-        _paragraph(ranking.reason, "  ")
+        _paragraph(sentences.reason(ranking), "  ")
         table([_line(one, ranking) for one in _shown(ranking, alone=len(ranked) == 1)])
         print()
     _paragraph(_key(ranked))

@@ -1,5 +1,6 @@
 """Which fluid equation to use in each dimension, from the Dataset alone."""
 
+import enum
 import math
 from collections.abc import Callable, Iterator
 
@@ -8,50 +9,59 @@ import xarray as xr
 
 from hscore._archive import roles
 from hscore._archive.normal_form import require_comparison
-from hscore._ranking.standings import EXACT as EXACT
-from hscore._ranking.standings import TIE_RULE, alike, equal, grouped, read_standings
-from hscore._ranking.standings import Standing as Standing
-from hscore._ranking.standings import percent as percent
+from hscore._notation import EXACT
+from hscore._ranking.standings import Standing, alike, equal, grouped, read_standings
+
+
+class Grounds(enum.Enum):
+    """Why a method is chosen."""
+
+    EXACT_Z = enum.auto()
+    CLOSEST_Z = enum.auto()
+    EXACT_COEFFICIENTS = enum.auto()
+    GENERAL_PURPOSE = enum.auto()
+    CLOSEST_COEFFICIENTS = enum.auto()
+    NONE_SCORED = enum.auto()
 
 
 @attrs.frozen(kw_only=True)
 class Ranking:
-    """The fluids of one dimension, best first, and the verdict.
+    """The fluids of one dimension, best first, and the choice among them.
 
-    `basis` and `coefficient_basis` say what the two scores measure, and `notes` are those of the
-    simulations. `top` is the top of the fluid range.
+    `top` is the top of the fluid range, `points` the number of simulated points that judge Z, and
+    `notes` are those of the simulations. `coefficients_given` is how many were left visible for
+    the second score, if that is known.
     """
 
     d: int
     top: float
-    by_simulation: bool
-    basis: str
-    coefficient_basis: str
-    tie_rule: str
+    points: int
+    coefficients_given: int | None
     notes: list[str]
     standings: list[Standing]
     choice: Standing | None
-    reason: str
+    grounds: Grounds
 
-    def where(self, standing: Standing) -> str:
-        """A sentence or two on how one method fares."""
-        fault = f" It is unsound: {standing.warnings[0]}." if _has_fault(standing) else ""
-        if standing.rank is None:
-            return f"{standing.method} could not be scored at d = {self.d}.{fault}"
-        peers = [one for one in self.standings if one.rank and one.fitted == standing.fitted]
-        verb = "shares rank" if standing.tied else "has rank"
-        among = "fitted to simulation" if standing.fitted else "not fitted to simulation"
-        measure = "typical error in Z" if self.by_simulation else "error on hidden coefficients"
-        figure = "below 1e-12" if standing.score < EXACT else percent(standing.score)
-        rival = f", against {percent(peers[0].score)} for {peers[0].method}" * (standing.rank > 1)
-        return (
-            f"{standing.method} {verb} {standing.rank} of {len(peers)} at d = {self.d}, among the "
-            f"methods {among}. Its {measure} is {figure}{rival}.{fault}"
-        )
+    @property
+    def by_simulation(self) -> bool:
+        return self.points > 0
 
+    @property
+    def has_coefficient_ranks(self) -> bool:
+        return any(one.coefficient_rank for one in self.standings)
 
-def _has_fault(standing: Standing) -> bool:
-    return not standing.sound and bool(standing.warnings)
+    @property
+    def contenders(self) -> list[Standing]:
+        """Those that are ranked and sound."""
+        return [one for one in self.standings if one.rank and one.sound]
+
+    @property
+    def best_unfitted(self) -> Standing | None:
+        return next((one for one in self.contenders if not one.fitted), None)
+
+    def peers(self, standing: Standing) -> list[Standing]:
+        """Those among which its rank counts."""
+        return [one for one in self.standings if one.rank and one.fitted == standing.fitted]
 
 
 def _places(
@@ -88,58 +98,29 @@ def _ranked(standings: list[Standing]) -> list[Standing]:
     return ranked
 
 
-def _miss(one: Standing) -> str:
-    if one.worst < one.score:  # the score cannot fall below the simulations' errors
-        return f"off by at most {percent(one.worst)}, about the simulations' error or less"
-    return f"typically off by {percent(one.score)}, and at worst by {percent(one.worst)}"
-
-
-def _choice_on_z(sound: list[Standing]) -> tuple[Standing, str]:
+def _choice_on_z(sound: list[Standing]) -> tuple[Standing, Grounds]:
     best = sound[0]
     if best.score < EXACT:
-        return best, "It gives the known Z exactly."
+        return best, Grounds.EXACT_Z
     equals = [one for one in sound if alike(best, one)]
     # Of two full error bars, a fit's rests on more data.
     choice = min(equals, key=lambda one: (not one.own_error, not one.recommended, not one.fitted))
-    if others := [one.method for one in equals if one is not choice]:
-        rivals = others[0] if len(others) == 1 else f"{len(others)} other methods"
-        reason = f"The simulations cannot tell it from {rivals}"
-        reason += ", and its error bar includes its own error" * choice.own_error
-        reason += f". Its Z is {_miss(choice)}."
-    else:
-        reason = f"It is the sound method closest to simulation: its Z is {_miss(choice)}."
-    if choice.fitted:
-        reason += " It is a fit to simulations, so this is no prediction."
-        if unfitted := next((one for one in sound if not one.fitted), None):
-            reason += f" The best that is not a fit is {unfitted.method}, {_miss(unfitted)}."
-    return choice, reason
+    return choice, Grounds.CLOSEST_Z
 
 
 def _choice_on_coefficients(
     sound: list[Standing], rest: list[Standing]
-) -> tuple[Standing | None, str]:
-    best = sound[0] if sound else None
-    if best and best.score < EXACT:
-        return best, "It gives the hidden coefficients exactly."
+) -> tuple[Standing | None, Grounds]:
+    if sound and sound[0].score < EXACT:
+        return sound[0], Grounds.EXACT_COEFFICIENTS
     if general := next((one for one in [*sound, *rest] if one.recommended and one.sound), None):
-        reason = "It is the general-purpose estimate"
-        reason += ", and its error bar includes its own error" * general.own_error + "."
-        if best and general.rank:
-            rival = f"; {best.method} does best, with {percent(best.score)}"
-            reason += f" It predicts the hidden coefficients within {percent(general.score)}"
-            reason += (", the best of any method" if best is general else rival) + "."
-        return general, reason
-    if best:
-        return best, f"It predicts the hidden coefficients best, within {percent(best.score)}."
-    return None, "No sound method could be scored."
+        return general, Grounds.GENERAL_PURPOSE
+    return (sound[0], Grounds.CLOSEST_COEFFICIENTS) if sound else (None, Grounds.NONE_SCORED)
 
 
-def _coefficient_basis(here: xr.Dataset) -> str:
+def _coefficients_given(here: xr.Dataset) -> int | None:
     given = roles.declared(here, roles.COEFFICIENTS_GIVEN)
-    if given is None or not given.notnull().any():
-        return "the error in predicting hidden coefficients"
-    count = int(given.max())
-    return f"the error in predicting b_{count + 1} to b_{count + 3} from at most the first {count}"
+    return int(given.max()) if given is not None and given.notnull().any() else None
 
 
 def _rank(results: xr.Dataset, d: int) -> Ranking:
@@ -152,32 +133,19 @@ def _rank(results: xr.Dataset, d: int) -> Ranking:
     ranked = _ranked(standings)
     rest = [one for one in standings if one.rank is None]
     sound = [one for one in ranked if one.sound]
-    choice, reason = (
+    choice, grounds = (
         _choice_on_z(sound) if points and sound else _choice_on_coefficients(sound, rest)
     )
-    has_second = any(one.coefficient_rank for one in standings)
-    coefficient_basis = _coefficient_basis(here) if has_second else ""
-    if points:
-        basis = f"the typical deviation of Z from {points} simulated points of the stable fluid"
-    elif ranked:
-        basis = (
-            f"{coefficient_basis}. There is no simulation here, and good coefficients do not "
-            "prove a good Z"
-        )
-    else:
-        basis = "nothing: there is no simulation, and no method could be tested on hidden orders"
     notes = here["sim_note"].values.tolist() if points and "sim_note" in here else []
     return Ranking(
         d=d,
         top=float(here["fluid_end"]),
-        by_simulation=points > 0,
-        basis=basis,
-        coefficient_basis=coefficient_basis,
-        tie_rule=TIE_RULE if any(math.isfinite(one.chi) for one in ranked) else "",
+        points=points,
+        coefficients_given=_coefficients_given(here),
         notes=list(filter(None, dict.fromkeys(notes))),
         standings=ranked + rest,
         choice=choice,
-        reason=reason,
+        grounds=grounds,
     )
 
 

@@ -8,28 +8,11 @@ import numpy as np
 import xarray as xr
 
 from hscore._archive import roles
+from hscore._notation import EXACT
 
-EXACT = 1e-12
 # Two methods are told apart by a difference of more than this many standard errors.
 _SIGMAS = 2.0
 _WORRYING_SHARE = 0.01  # of samples that fail
-
-TIE_RULE = (
-    "A method shares the rank of the best in its group if the simulations cannot tell the two "
-    "apart: their typical deviations agree within two standard errors, and their values of χ, "
-    "the square root of χ², agree within 2."
-)
-
-
-def percent(share: float) -> str:
-    """A relative error with two significant digits."""
-    if math.isnan(share):
-        return "–"
-    if share < EXACT:
-        return "exact"
-    if share >= 10:
-        return "> 1000 %"
-    return f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')} %"
 
 
 @attrs.define(kw_only=True, eq=False)
@@ -128,7 +111,7 @@ def equal(first: float, second: float) -> bool:
 
 
 def alike(first: Standing, second: Standing) -> bool:
-    """Whether the data cannot tell two methods apart, by `TIE_RULE`.
+    """Whether the data cannot tell two methods apart.
 
     The typical deviation hardly notices one bad point, and χ notices little else, so both must
     agree. The simulations' errors move χ by about 1, however large it is. A score of unknown

@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from hscore._ranking.ranks import EXACT, Ranking
+from hscore._notation import EXACT
+from hscore._ranking.ranks import Ranking
 from hscore._report import style
 from hscore._report.optional import texts
 from hscore._report.picking import Pick, following, span

@@ -11,10 +11,9 @@ import jinja2
 import xarray as xr
 
 from hscore._archive.normal_form import require_comparison
-from hscore._notation import bracketed
+from hscore._notation import bracketed, percent
 from hscore._plugins.records import Figure
-from hscore._ranking.ranks import percent
-from hscore._report import convergence, mixtures, picking, rows, style, tables
+from hscore._report import convergence, mixtures, picking, rows, sentences, style, tables
 from hscore._report.citations import bibtex, citations
 from hscore._report.equations import descriptions
 from hscore._report.optional import texts
@@ -29,7 +28,10 @@ def _with_error(pair: tuple[float, float]) -> str:
 
 
 def _signed(share: float) -> str:
-    return "−" * (share < 0) + "+" * (share > 0) + tables.in_percent(abs(share))
+    size = tables.in_percent(abs(share))
+    if share < 0:
+        return f"−{size}"
+    return f"+{size}" if share > 0 else size
 
 
 def _render(template: str, panels: dict[str, Panel], **context: Any) -> str:
@@ -85,11 +87,12 @@ def report(results: xr.Dataset, path: PathLike) -> None:
         attrs=collections.defaultdict(str, results.attrs),
         rankings=ranked,
         own=own,
-        own_standings=rows.standing_sentences(ranked, own),
+        own_standings=sentences.standings(ranked, own),
         looks=made.looks,
         families=made.families,
         convergence_note=convergence.NOTE,
-        simulation_notes=tables.simulation_notes(ranked),
+        simulation_notes=sentences.simulation_notes(ranked),
+        sentences=sentences,
         z_overview=rows.z_overview(ranked),
         coefficient_overview=rows.coefficient_overview(ranked),
         tables=ranking_tables,

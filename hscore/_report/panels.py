@@ -4,7 +4,8 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from hscore._ranking.ranks import EXACT, Ranking, percent, rankings
+from hscore._notation import EXACT, percent
+from hscore._ranking.ranks import Ranking, rankings
 from hscore._report import convergence, mixtures, picking
 from hscore._report.freezing import Freezing
 from hscore._report.picking import Pick

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from hscore._archive.roles import declared
+from hscore._notation import EXACT
 from hscore._numerics.types import Array
-from hscore._ranking.ranks import EXACT, Ranking
+from hscore._ranking.ranks import Ranking
 from hscore._report import style
 from hscore._report.convergence import convergence
 from hscore._report.picking import Pick, following, span

@@ -2,13 +2,15 @@
 
 import math
 import statistics
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
 import xarray as xr
 
-from hscore._ranking.ranks import EXACT, Ranking, Standing
+from hscore._notation import EXACT
+from hscore._ranking.ranks import Ranking
+from hscore._ranking.standings import Standing
 from hscore._report.optional import numbers
 
 
@@ -70,32 +72,6 @@ def ranking_table(results: xr.Dataset, ranking: Ranking) -> Table:
         )
         groups.setdefault(_group(one, ranking), []).append(row)
     return Table(ranking, float(here["eta"]), groups)
-
-
-def standing_sentences(ranked: Sequence[Ranking], methods: Sequence[str]) -> Iterator[str]:
-    """Where each of the methods stands, over all dimensions."""
-    for method in methods:
-        found = [(r, one) for r in ranked for one in r.standings if one.method == method]
-        if len(found) == 1:
-            yield found[0][0].where(found[0][1])
-        elif found:
-            places = ", ".join(
-                f"{_place(one, r)} at d\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{r.d}"
-                for r, one in found
-            )
-            among = "fitted" if found[0][1].fitted else "not fitted"
-            yield f"Among the methods {among} to simulation, {method} is {places}."
-
-
-def _place(one: Standing, ranking: Ranking) -> str:
-    if one.rank is None:
-        return "not ranked"
-    peers = sum(1 for other in ranking.standings if other.rank and other.fitted == one.fitted)
-    teen = one.rank % 100 in (11, 12, 13)
-    ending = "th" if teen else {1: "st", 2: "nd", 3: "rd"}.get(one.rank % 10, "th")
-    remarks = ["on coefficients"] * (not ranking.by_simulation) + ["unsound"] * (not one.sound)
-    remark = f" ({', '.join(remarks)})" if remarks else ""
-    return f"{'joint ' * one.tied}{one.rank}{ending} of {peers}{remark}"
 
 
 @attrs.frozen

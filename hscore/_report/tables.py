@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import xarray as xr
 
 from hscore._archive.normal_form import require_comparison
-from hscore._ranking.ranks import Ranking, percent, rankings
-from hscore._report import rows
+from hscore._notation import percent
+from hscore._ranking.ranks import rankings
+from hscore._report import rows, sentences
 from hscore._report.rows import Overview, Row, Table
 from hscore._report.typeset import latex_prose, latex_text
 from hscore._text import csv_text
@@ -79,28 +80,26 @@ def _ranking_latex(table: Table) -> str:
 
     def cells(row: Row) -> list[str]:
         one = row.standing
-        errors = [one.z_error, one.worst, row.metastable] * ranking.by_simulation
+        errors = [one.z_error, one.worst, row.metastable] if ranking.by_simulation else []
         return [
-            _method(one.method) + _UNSOUND * (not one.sound),
-            f"{one.rank or '--'}{'=' * one.tied}",
+            _method(one.method) + ("" if one.sound else _UNSOUND),
+            sentences.rank_label(one, "--"),
             str(one.uses),
             *(latex_text(in_percent(error)) for error in [*errors, one.coefficient_error]),
         ]
 
-    in_z = [r"\multicolumn{3}{c}{Error in $Z$ (\%)}"] * ranking.by_simulation
-    kinds = ["typical", "largest", "metastable"] * ranking.by_simulation
+    in_z = [r"\multicolumn{3}{c}{Error in $Z$ (\%)}"] if ranking.by_simulation else []
+    kinds = ["typical", "largest", "metastable"] if ranking.by_simulation else []
     heading = [
         ["", "", "$b_n$", *in_z, "Error in"],
         ["Method", "Rank", "used", *kinds, r"$b_n$ (\%)"],
     ]
-    sentences = [f"The ranking rests on {ranking.basis}.", ranking.tie_rule]
-    if ranking.by_simulation and ranking.coefficient_basis:
-        sentences.append(f"The last column is {ranking.coefficient_basis}.")
+    said = [f"The ranking rests on {sentences.basis(ranking)}.", sentences.tie_rule(ranking)]
+    if ranking.by_simulation and ranking.has_coefficient_ranks:
+        said.append(f"The last column is {sentences.coefficient_basis(ranking)}.")
     if not all(one.sound for one in ranking.standings):
-        sentences.append(_UNSOUND_MEANS)
-    caption = " ".join(
-        [*map(latex_prose, filter(None, sentences)), *map(latex_text, ranking.notes)]
-    )
+        said.append(_UNSOUND_MEANS)
+    caption = " ".join([*map(latex_prose, filter(None, said)), *map(latex_text, ranking.notes)])
     return _tabular(
         f"hscore-d{ranking.d}",
         f"Equations of state of hard spheres at $d={ranking.d}$. {caption}",
@@ -110,22 +109,13 @@ def _ranking_latex(table: Table) -> str:
     )
 
 
-def simulation_notes(ranked: Sequence[Ranking]) -> list[str]:
-    """Each note on the simulations, with the dimensions that it concerns."""
-    dimensions: dict[str, list[str]] = {}
-    for ranking in ranked:
-        for note in ranking.notes:
-            dimensions.setdefault(note, []).append(str(ranking.d))
-    return [f"At d = {', '.join(ds)}: {note}" for note, ds in dimensions.items()]
-
-
 def latex(tables: Sequence[Table]) -> str:
     """A table for each dimension, after an overview if there are several."""
     ranked = [table.ranking for table in tables]
     overview = rows.z_overview(ranked)
     parts = [_ranking_latex(table) for table in tables if table.groups]
     if len(overview.dimensions) > 1:
-        parts.insert(0, _overview_latex(overview, simulation_notes(ranked)))
+        parts.insert(0, _overview_latex(overview, sentences.simulation_notes(ranked)))
     return "\n".join(parts)
 
 

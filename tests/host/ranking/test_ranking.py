@@ -7,6 +7,7 @@ import xarray as xr
 import hscore
 from hscore._archive import roles
 from hscore._ranking.ranks import rank
+from hscore._report import sentences
 from hscore_diagnostics.accuracy import _typical
 
 D, NOISE = 10, 2e-4
@@ -56,8 +57,8 @@ def test_methods_within_the_noise_share_a_rank(ranking_of):
     ranking = ranking_of({"true": 0, "near": 0.3, "far": 20, "twin": 20.1, "wild": 200})
     assert ranks(ranking) == {"true": 1, "near": 1, "far": 3, "twin": 3, "wild": 5}
     assert [one.tied for one in ranking.standings] == [True] * 4 + [False]
-    assert "cannot tell it from" in ranking.reason
-    assert "wild has rank 5 of 5" in ranking.where(ranking.standings[-1])
+    assert "cannot tell it from" in sentences.reason(ranking)
+    assert "wild has rank 5 of 5" in sentences.where(ranking, ranking.standings[-1])
 
 
 def test_ties_are_not_chained_through_neighbours(ranking_of):
@@ -81,7 +82,7 @@ def test_one_bad_point_breaks_a_tie_that_the_typical_deviation_would_miss(regist
 def test_without_errors_only_equal_scores_tie(ranking_of):
     bare = hscore.Simulation("bare", D, ETA, truth(ETA))
     ranking = ranking_of({"a": 1, "b": 1, "c": 1.01}, bare)
-    assert (ranks(ranking), ranking.tie_rule) == ({"a": 1, "b": 1, "c": 3}, "")
+    assert (ranks(ranking), sentences.tie_rule(ranking)) == ({"a": 1, "b": 1, "c": 3}, "")
 
 
 def test_among_equals_the_choice_has_a_full_error_bar(ranking_of):
@@ -105,7 +106,7 @@ def test_coefficients_stay_as_a_second_score():
     assert ranking.by_simulation
     assert by_name["virial"].coefficient_error == 1  # it takes every hidden order for 0
     assert by_name["virial"].coefficient_rank == 3
-    assert f"b_{len(known)}" in ranking.coefficient_basis
+    assert f"b_{len(known)}" in sentences.coefficient_basis(ranking)
 
 
 def test_notes_of_simulations_reach_the_archive_and_the_ranking():
