@@ -13,6 +13,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
 from hscore._mixtures.deviations import deviation
 from hscore._mixtures.mixture import PER_SPECIES, PROPERTIES, Mixture, mixture
+from hscore._notation import counted
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
 
@@ -55,7 +56,7 @@ def _against_simulation(mix: Mixture) -> str:
     if not len(reached):
         return "" if mix.d == 1 else f"No simulated mixture at d = {mix.d} tests this rule."
     return (
-        f"On {len(reached)} simulated mixture{'s' * (len(reached) > 1)} at d = {mix.d}, "
+        f"On {counted(len(reached), 'simulated mixture')} at d = {mix.d}, "
         f"this equation's Z is off by up to {100 * reached.max():.2g} %."
     )
 

@@ -55,7 +55,8 @@ def _paragraphs(rows: list[Row]) -> None:
     for row in rows:
         facts = [f"d: {row['dimensions']}"] if "dimensions" in row else []
         facts += [row["phase"]] if row.get("phase", "fluid") != "fluid" else []
-        facts += [*filter(None, [row.get("parameters")]), *["in best"] * row.get("in_best", 0)]
+        facts += [row["parameters"]] if row.get("parameters") else []
+        facts += ["in best"] if row.get("in_best") else []
         print(printable(row["name"] + (f"  [{'; '.join(facts)}]" if facts else "")))
         for text in filter(None, (row["summary"], row["citation"])):
             print(textwrap.indent(textwrap.fill(printable(text), 96), "    "))

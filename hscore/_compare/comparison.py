@@ -219,9 +219,14 @@ def compare(
     for part in (convergence.table, mixed):
         results = _joined(results, part.dataset(_DIMENSIONS))
 
-    arguments = f"methods={list(rows)}, " * bool(items) + f"dimensions={ds}, {source=}"
-    arguments += ", series=..." * bool(own_series) + ", simulations=..." * bool(own_sets)
-    arguments += ", eta=..." * (grid is not None)
-    command = f"hscore.compare({arguments}, {samples=}, {seed=})"
+    arguments = {
+        f"methods={list(rows)}": bool(items),
+        f"dimensions={ds}, {source=}": True,
+        "series=...": bool(own_series),
+        "simulations=...": bool(own_sets),
+        "eta=...": grid is not None,
+    }
+    given = ", ".join(text for text, is_given in arguments.items() if is_given)
+    command = f"hscore.compare({given}, {samples=}, {seed=})"
     results.attrs = provenance.attributes(all_series, samples, seed, command)
     return with_approximant(results)

@@ -88,7 +88,9 @@ class Language:
     def number(self, value: float) -> str:
         if math.isfinite(value):
             return repr(value)
-        return self.nan if math.isnan(value) else "-" * (value < 0) + self.infinity
+        if math.isnan(value):
+            return self.nan
+        return f"-{self.infinity}" if value < 0 else self.infinity
 
     def _print_Float(self, number: Any) -> str:
         return self.number(float(number))
@@ -144,7 +146,8 @@ class Python(Language, NumPyPrinter):  # type: ignore[misc]
         super().__init__({"order": "none"})
 
     def special_function(self, name: str, arguments: str) -> str:
-        return f"scipy.special.{name}({arguments})" + ".real" * (name == "lambertw")
+        call = f"scipy.special.{name}({arguments})"
+        return f"{call}.real" if name == "lambertw" else call
 
     def _print_Piecewise(self, cases: Any) -> str:
         (chosen, condition), (other, _) = cases.args
@@ -187,4 +190,4 @@ class Fortran(Language, FCodePrinter):  # type: ignore[misc]
         super().__init__({"order": "none", **settings})
 
     def number(self, value: float) -> str:
-        return super().number(value) + "_dp" * math.isfinite(value)
+        return super().number(value) + ("_dp" if math.isfinite(value) else "")

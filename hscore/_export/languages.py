@@ -106,7 +106,7 @@ def _bounds(eos: EquationOfState, printer: code.Language) -> tuple[str, str]:
 def _python(eos: EquationOfState) -> str:
     printer = code.Python()
     steps = "".join(f"        {v} = {text}\n" for v, text in printer.assignments(recipe(eos)))
-    imports = "import numpy\n" + "import scipy.special\n" * ("scipy." in steps)
+    imports = "import numpy\nimport scipy.special\n" if "scipy." in steps else "import numpy\n"
     above, below = _bounds(eos, printer)
     return f"""{_comment(eos, "#")}{imports}
 

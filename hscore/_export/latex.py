@@ -167,7 +167,7 @@ class _Tidier:
         for base, exponent in term.factors.items():
             size = self._number(abs(exponent), is_exponent=True)
             (above if exponent > 0 else below).append(base if size == 1 else power(base, size))
-        return _product(above + [power(_product(below), -1)] * bool(below))
+        return _product([*above, power(_product(below), -1)] if below else above)
 
     def _formula(self, terms: _Sum) -> Any:
         parts = [self._term_formula(term) for term in terms]

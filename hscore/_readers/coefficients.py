@@ -45,7 +45,7 @@ def _roles(table: Table, given: Mapping[str, str]) -> Roles:
     given = given if given or table.header else _guessed(table)
     roles = assign_roles(table, ("d", "n", "value"), given)
     if not (_is_wide(roles) or {"n", "value"} <= {*roles.roles}):
-        headings = f" among {list(table.header)}" * bool(table.header)
+        headings = f" among {list(table.header)}" if table.header else ""
         raise MissingColumnsError(
             f"{table.place}: cannot tell which columns hold n and the value{headings}; say so with "
             "--columns, by position (n,value,error) or as n=1,value=3. A wide table needs the "

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hscore._errors import InputError, warn
+from hscore._notation import counted
 from hscore._numerics.types import Array
 from hscore._plugins.records import Simulation
 from hscore._readers.conditions import Conditions, Stated, checked_options
@@ -89,7 +90,7 @@ def _roles(table: Table, given: Mapping[str, str], options: Mapping[str, float])
         return roles
     lacking = "Z or pressure" if has_state else "eta or density"
     headings = f"its headings are {list(table.header)}" if table.header else "it has no header"
-    one_state = "; or give the density of all its rows with --density" * (not has_state)
+    one_state = "" if has_state else "; or give the density of all its rows with --density"
     raise MissingColumnsError(
         f"{table.place}: cannot tell which column is {lacking}, as {headings}. Say so with "
         f"--columns, by position (eta,Z,error or density,pressure) or as density=1,Z=3{one_state}"
@@ -197,7 +198,7 @@ def _simulation(conditions: Conditions, d: int) -> Simulation:
         eta, measured.z, measured.error, _particles(units, column), _flagged(roles, rows)
     )
 
-    count = f"{len(rows)} row" + "s" * (len(rows) > 1)
+    count = counted(len(rows), "row")
     log.info("%s: %s; %s", table.place, count, ", ".join(dict.fromkeys(map(str, taken))))
     if unused := roles.unused_errors(used):
         message = f"{table.place}: did not use {listed(map(table.label, unused))}"

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from hscore._errors import InputError, warn
+from hscore._notation import counted
 from hscore._numerics.types import Array
 from hscore._tables.columns import Columns, MissingColumnsError, Roles, assign_roles, assignments
 from hscore._tables.headings import looks_like_error
@@ -177,5 +178,5 @@ def read_sizes(
         if amount[0] == "volume":
             numbers = numbers * (diameters.min() / diameters) ** d
             taken += ", converted to number fractions"
-    log.info("%s: %d row%s; %s", table.place, len(diameters), "s" * (len(diameters) > 1), taken)
+    log.info("%s: %s; %s", table.place, counted(len(diameters), "row"), taken)
     return Sizes(diameters, numbers / numbers.sum())

@@ -85,12 +85,13 @@ def averaged(
             )
         elif math.isnan(error):
             remark = f"the series {where} is too short, or too even, to give its mean an error"
-        blocks = f", with the error of {result.blocks} blocks" * (not remark)
+        blocks = "" if remark else f", with the error of {result.blocks} blocks"
         mean = bracketed(result.mean, error)
         log.info("%s: averaged %d rows %s to Z = %s%s", name, len(kept), where, mean, blocks)
         means.append(result.mean)
         errors.append(error)
-        remarks += [remark] * bool(remark)
+        if remark:
+            remarks.append(remark)
     firsts = [run[0] for run in runs]
     return Points(
         points.eta[firsts],

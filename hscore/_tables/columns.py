@@ -184,7 +184,7 @@ def _column_meant(table: Table, given: str) -> int:
     ]
     matches = [int(given) - 1] if re.fullmatch(r"[0-9]{1,9}", given) else matches
     if len(matches) != 1 or not 0 <= matches[0] < table.width:
-        headings = f", or one heading of {list(table.header)}" * bool(table.header)
+        headings = f", or one heading of {list(table.header)}" if table.header else ""
         raise MissingColumnsError(
             f"{table.place} has no single column {given!r}; give a number from 1 to "
             f"{table.width}{headings}"

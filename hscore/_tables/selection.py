@@ -39,7 +39,8 @@ def describe_blocks(tables: Iterable[Table]) -> str:
     for table in tables:
         blocks = itertools.groupby(table.rows, lambda row: row.block)
         text = listed((_describe_block(list(rows)) for _, rows in blocks), _FEW_BLOCKS)
-        text += f" of sheet {table.sheet}" * bool(table.sheet)
+        if table.sheet:
+            text += f" of sheet {table.sheet}"
         texts.append(text + (f" under {list(table.header)}" if table.header else " with no header"))
     return listed(texts, _FEW_BLOCKS, "; ")
 

@@ -47,7 +47,7 @@ def _latex(polynomial: Array) -> str:
     for j, c in enumerate(polynomial[1:], start=1):
         digits, _, exponent = f"{abs(c):.7g}".partition("e")
         size = rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
-        text += f" {'-' if c < 0 else '+'} {size} z" + f"^{{{j}}}" * (j > 1)
+        text += f" {'-' if c < 0 else '+'} {size} z" + (f"^{{{j}}}" if j > 1 else "")
     return text
 
 
