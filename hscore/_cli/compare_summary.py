@@ -34,7 +34,7 @@ def _line(one: Standing, ranking: Ranking) -> Row:
         "error on hidden b_n": percent(one.coefficient_error)
         if ranking.has_coefficient_ranks
         else "",
-        "fault": "" if one.sound else "; ".join(one.warnings).partition("; ")[0],
+        "fault": "" if one.sound else sentences.warnings(one).partition("; ")[0],
     }
 
 
@@ -96,7 +96,7 @@ def _rows(results: xr.Dataset, ranking: Ranking) -> list[Row]:
             "scored_on": "simulation" if ranking.by_simulation else "coefficients",
             "uses": one and one.uses,
             "fitted": one and one.fitted,
-            "message": "; ".join(one.warnings) if one else message,
+            "message": sentences.warnings(one) if one else message,
             "tied": one and one.tied,
             "coefficient_rank": one and one.coefficient_rank,
             "coefficient_error": one.coefficient_error if one else math.nan,

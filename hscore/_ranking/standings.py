@@ -12,7 +12,6 @@ from hscore._notation import EXACT
 
 # Two methods are told apart by a difference of more than this many standard errors.
 _SIGMAS = 2.0
-_WORRYING_SHARE = 0.01  # of samples that fail
 
 
 @attrs.define(kw_only=True, eq=False)
@@ -20,7 +19,8 @@ class Standing:
     """One method in one dimension. Ranks count among the fitted, or among the rest.
 
     `score` is what `rank` goes by: `z_error`, or `coefficient_error` if there is no simulation.
-    `chi` is the square root of χ² against the simulations of the stable fluid.
+    `chi` is the square root of χ² against the simulations of the stable fluid. `remarks` are
+    the archive's own: its faults first.
     """
 
     method: str
@@ -37,7 +37,8 @@ class Standing:
     chi: float
     coefficient_error: float
     other_scores: dict[str, float]
-    warnings: list[str]
+    remarks: list[str]
+    failed_share: float
     rank: int | None = None
     coefficient_rank: int | None = None
     tied: bool = False
@@ -77,10 +78,7 @@ def read_standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
         def number(key: str) -> float:
             return abs(float(row.get(key, math.nan)))
 
-        sound = number(roles.SOUND) != 0
         remarks = [row.get(key, "") for key in (roles.FAULTS, "notes", "diagnostic_errors")]
-        if sound and number("failed") >= _WORRYING_SHARE:
-            remarks += [f"{percent(number('failed'))} of its samples fail or end inside the fluid"]
         uses = number("uses")
         if not by_simulation:  # what a method that takes all it can get was left with
             uses = np.fmin(uses, number(roles.COEFFICIENTS_USED))
@@ -91,7 +89,7 @@ def read_standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
             recommended=number("recommended") == 1,
             own_error=number("own_error") == 1,
             own=number("own") == 1,
-            sound=sound,
+            sound=number(roles.SOUND) != 0,
             score=number(roles.Z_ERROR if by_simulation else roles.COEFFICIENT_ERROR),
             z_error=number(roles.Z_ERROR),
             z_error_std=number(roles.Z_ERROR_STD),
@@ -99,7 +97,8 @@ def read_standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
             chi=number("chi"),
             coefficient_error=number(roles.COEFFICIENT_ERROR),
             other_scores={k: float(v[i]) for k, v in others.items() if not np.isnan(v[i])},
-            warnings=list(filter(None, remarks)),
+            remarks=list(filter(None, remarks)),
+            failed_share=number("failed"),
         )
 
     return [standing(i, method) for i, method in enumerate(here["method"].values.tolist())]

@@ -7,6 +7,7 @@ from hscore._notation import EXACT, percent
 from hscore._ranking.ranks import Grounds, Ranking
 from hscore._ranking.standings import Standing, alike
 
+_WORRYING_SHARE = 0.01  # of samples that fail
 _TIE_RULE = (
     "A method shares the rank of the best in its group if the simulations cannot tell the two "
     "apart: their typical deviations agree within two standard errors, and their values of χ, "
@@ -92,13 +93,20 @@ def reason(ranking: Ranking) -> str:
     return f"It predicts the hidden coefficients best, within {percent(choice.score)}."
 
 
+def warnings(one: Standing) -> str:
+    """What to know before trusting a method."""
+    failing = f"{percent(one.failed_share)} of its samples fail or end inside the fluid"
+    is_worrying = one.sound and one.failed_share >= _WORRYING_SHARE
+    return "; ".join([*one.remarks, failing] if is_worrying else one.remarks)
+
+
 def _among(one: Standing) -> str:
     return "fitted to simulation" if one.fitted else "not fitted to simulation"
 
 
 def where(ranking: Ranking, one: Standing) -> str:
     """A sentence or two on how one method fares in one dimension."""
-    fault = f" It is unsound: {one.warnings[0]}." if one.warnings and not one.sound else ""
+    fault = f" It is unsound: {one.remarks[0]}." if one.remarks and not one.sound else ""
     if one.rank is None:
         return f"{one.method} could not be scored at d = {ranking.d}.{fault}"
     peers = ranking.peers(one)

@@ -53,8 +53,8 @@ def _overview_latex(overview: Overview, notes: Sequence[str]) -> str:
         if cell is None:
             return ""
         text = latex_text(in_percent(cell.error))
-        return (rf"\textbf{{{text}}}" if cell.first else text) + _UNSOUND * (
-            not cell.standing.sound
+        return (rf"\textbf{{{text}}}" if cell.first else text) + (
+            "" if cell.standing.sound else _UNSOUND
         )
 
     groups = {
@@ -142,7 +142,7 @@ def _record(table: Table, row: Row, other_scores: Sequence[str]) -> dict[str, ob
         "Z_std": row.z[1],
         "radius": row.radius[0],
         "radius_std": row.radius[1],
-        "warnings": "; ".join(one.warnings),
+        "warnings": sentences.warnings(one),
         "simulation_notes": " ".join(ranking.notes),
     }
 

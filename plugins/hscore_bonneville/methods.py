@@ -79,5 +79,6 @@ def bonneville_glass(series: hscore.VirialSeries, rcp: float, residue: float) ->
         uses=fluid.uses,
         fitted=True,
         notes=["the virial series is the fluid branch's, which has its own pole at 2/π"]
-        * (rcp != RCP),
+        if rcp != RCP
+        else [],
     )
