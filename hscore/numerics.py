@@ -2,7 +2,9 @@
 function accepts a leading sample axis, so a builder made of them serves all samples at once.
 """
 
+from hscore._finite_size.ensemble import ensemble_shift
 from hscore._finite_size.shifts import finite_size_shifts
+from hscore._numerics.blocking import blocked_ratio
 from hscore._numerics.pade import pade
 from hscore._numerics.power_series import derivative, divide, multiply, pad, polyval, power
 from hscore._numerics.roots import roots, solve_increasing
@@ -11,9 +13,11 @@ from hscore._virial.conventions import convert, sphere_volume
 
 __all__ = [
     "Array",
+    "blocked_ratio",
     "convert",
     "derivative",
     "divide",
+    "ensemble_shift",
     "finite_size_shifts",
     "multiply",
     "pad",

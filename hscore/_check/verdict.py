@@ -10,7 +10,8 @@ import xarray as xr
 from hscore._compare.best_method import best_spec
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, InputError
-from hscore._finite_size import correction
+from hscore._finite_size.correction import correction, to_infinite
+from hscore._finite_size.ensemble import ensemble_shift
 from hscore._notation import percent
 from hscore._numerics.significance import Deviations
 from hscore._numerics.types import Array
@@ -32,7 +33,7 @@ _FEWEST_PARTICLES = 16
 
 def _published(eos: EquationOfState) -> list[tuple[float, float, float]]:
     """η, Z and its error of the simulations installed, and of the pressure at freezing."""
-    sets = (correction.to_infinite(one, eos) for one in data.simulations(eos.d))
+    sets = (to_infinite(one, eos) for one in data.simulations(eos.d))
     points = [point for one in sets for point in zip(one.eta, one.Z, one.Z_std, strict=True)]
     if mark := data.landmarks(eos.d).get("freezing"):
         density = mark.eta / sphere_volume(eos.d)
@@ -72,7 +73,7 @@ def transition(d: int) -> tuple[float, float]:
 
 def _explaining_size(eos: EquationOfState, eta: Array, deviations: Deviations) -> float | None:
     """The one number of particles whose shift would account for the deviations, if there is one."""
-    slope, trial = -correction.ensemble_shift(eos, eta), deviations
+    slope, trial = -ensemble_shift(eos, eta), deviations
     for _ in range(2):  # the second fit knows which points the box's shape blurs
         weights = slope / trial.errors**2
         inverse, precision = weights @ deviations.values, weights @ slope
@@ -80,7 +81,7 @@ def _explaining_size(eos: EquationOfState, eta: Array, deviations: Deviations) -
         if not (inverse > 3 * math.sqrt(precision) and precision / inverse >= _FEWEST_PARTICLES):
             return None
         size = float(round(precision / inverse))
-        shift, error = correction.correction(eos, eta, np.full(len(eta), size))
+        shift, error = correction(eos, eta, np.full(len(eta), size))
         trial = attrs.evolve(
             deviations.less(-shift), systematic=np.hypot(deviations.systematic, error)
         )
@@ -162,7 +163,7 @@ def _points(simulation: Simulation, eos: EquationOfState) -> xr.Dataset:
     in_transition = (eta >= freezing) & (eta <= melting)
     is_outside = (eta < low) | (eta > high * _RANGE_MARGIN) | np.isnan(z)
     z_std = _reference_error(eos, eta, z)
-    shift, shift_std = correction.correction(
+    shift, shift_std = correction(
         eos, eta, np.where(in_transition | is_outside, math.nan, simulation.particles)
     )
     reasons = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import BuildError, DomainWarning, InputError
+from hscore._finite_size.ensemble import ensemble_shift
 from hscore._finite_size.shifts import finite_size_shifts
 from hscore._numerics.types import Array
 from hscore._plugins.data import landmark
@@ -19,12 +20,6 @@ _SHORT_SIDE = 0.93
 _MOST_SOLUTIONS = 8
 # How many standard deviations of its density a small system is taken to explore.
 _REACH = 2.0
-
-
-def ensemble_shift(eos: EquationOfState, eta: Array) -> Array:
-    """N (Z_∞ - Z_N) = η p''/2p', for the canonical ensemble (Kolafa & Rottner 2006)."""
-    slope, curvature = (eos.derivative("pressure", eta, order=order) for order in (1, 2))
-    return np.asarray(eta * curvature / (2 * slope))
 
 
 def _next_order(eos: EquationOfState, eta: Array, particles: Array, here: Array) -> Array:

@@ -5,6 +5,7 @@ import math
 import attrs
 import numpy as np
 
+from hscore._numerics.blocking import block_error
 from hscore._numerics.types import Array
 
 # With fewer blocks the error is itself too uncertain to judge by.
@@ -30,16 +31,16 @@ class Average:
 def _blocking(series: Array) -> tuple[float, int, bool]:
     """The error of the mean, the number of blocks that gave it, and whether they are long enough.
 
-    Flyvbjerg and Petersen's method: the means of long blocks are independent. The length is the
-    least B with B³ > 2n (error_B/error_1)⁴, as in Lee et al., Phys. Rev. E 83, 066706 (2011).
+    The length is the least B with B³ > 2n (error_B/error_1)⁴, as in Lee et al., Phys. Rev. E 83,
+    066706 (2011).
     """
     n = len(series)
     naive = float(series.std(ddof=1)) / math.sqrt(n)
     length, longest = 1, n // _FEWEST_BLOCKS
     while True:
         count = n // length
-        means = series[n - count * length :].reshape(count, length).mean(axis=1)
-        error = float(means.std(ddof=1)) * math.sqrt(length / n)
+        kept = series[n - count * length :]
+        error = block_error(kept - kept.mean(), count) / math.sqrt(len(kept) * n)
         is_enough = length**3 * naive**4 > 2 * n * error**4
         if is_enough or length == longest:
             return error, count, is_enough

@@ -9,9 +9,8 @@ import attrs
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, finite_size_shifts
+from hscore.numerics import Array, blocked_ratio, ensemble_shift, finite_size_shifts
 from hscore_simulate import segment
-from hscore_simulate.blocking import ratio
 from hscore_simulate.dynamics import CONTACTS, DURATION, VIRIAL
 from hscore_simulate.system import Run, System
 from hscore_simulate.tuning import Plan
@@ -38,7 +37,7 @@ def measured_z(system: System, blocks: Array) -> tuple[float, float]:
     That speed's mean is known exactly, and using it spares a fifth of the collisions.
     """
     collisions_per_sphere = blocks[:, CONTACTS].sum() / system.radii.sum()
-    rate = ratio(blocks[:, CONTACTS], blocks[:, DURATION], collisions_per_sphere / _MEMORY)
+    rate = blocked_ratio(blocks[:, CONTACTS], blocks[:, DURATION], collisions_per_sphere / _MEMORY)
     factor = _mean_approach_speed(system) / (system.d * system.particles)
     return 1 + factor * rate.value, factor * rate.std
 
@@ -47,14 +46,14 @@ def _doubts(run: Run, plan: Plan, state: segment.State, blocks: Array) -> list[s
     system = run.system
     contacts, duration = blocks[:, CONTACTS], blocks[:, DURATION]
     early, _, late = (measured_z(system, part) for part in np.array_split(blocks, 3))
-    speed = ratio(blocks[:, VIRIAL], contacts)
+    speed = blocked_ratio(blocks[:, VIRIAL], contacts)
     travelled = np.mean(
         np.sum((state.positions - state.origins) ** 2, axis=1) / (2 * system.radii) ** 2
     )
     signs = {
         "the pressure drifts": abs(early[0] - late[0])
         > _DRIFT_SIGMAS * math.hypot(early[1], late[1]),
-        "the error grows with the block length": not ratio(contacts, duration).has_plateau,
+        "the error grows with the block length": not blocked_ratio(contacts, duration).has_plateau,
         "the collision speeds are not thermal": (
             abs(speed.value - _mean_approach_speed(system)) > _DRIFT_SIGMAS * speed.std
         ),
@@ -99,8 +98,7 @@ def _ensemble_shift_of_fit(system: System) -> float | None:
     with contextlib.suppress(hscore.HscoreError):
         eos = _fit(system.d)
         if eos.fitted and system.eta <= eos.valid[1]:
-            slope, curvature = (eos.derivative("pressure", system.eta, order=n) for n in (1, 2))
-            return float(system.eta * curvature / slope / (2 * system.particles))
+            return float(ensemble_shift(eos, system.eta)) / system.particles
     return None
 
 

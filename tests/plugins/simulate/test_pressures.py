@@ -7,9 +7,8 @@ import pytest
 from scipy import signal, stats
 
 import hscore
-from hscore.numerics import sphere_volume
+from hscore.numerics import blocked_ratio, sphere_volume
 from hscore_simulate import simulate
-from hscore_simulate.blocking import ratio
 from hscore_simulate.order import bond_order
 
 
@@ -56,10 +55,10 @@ def test_the_scatter_over_seeds_is_the_stated_error():
 def test_blocking_finds_the_error_of_a_correlated_series():
     memory, count, rng = 0.9, 4096, np.random.default_rng(0)
     series = signal.lfilter([1], [1, -memory], rng.standard_normal((100, count)))
-    errors = [ratio(one, np.ones(count)).std for one in series]
+    errors = [blocked_ratio(one, np.ones(count)).std for one in series]
     # 128 blocks hold all but 15 % of the error, and longer ones are taken when they show more.
     assert np.mean(errors) * (1 - memory) * math.sqrt(count) == pytest.approx(1, abs=0.15)
-    assert not ratio(np.arange(count, dtype=float), np.ones(count)).has_plateau
+    assert not blocked_ratio(np.arange(count, dtype=float), np.ones(count)).has_plateau
 
 
 def test_bond_order_is_steinhardts():

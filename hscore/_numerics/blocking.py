@@ -1,11 +1,15 @@
-"""The error of a ratio of two sums, from blocks long enough to be independent."""
+"""Errors of sums over a correlated series, from blocks long enough to be independent.
 
+Flyvbjerg & Petersen, J. Chem. Phys. 91, 461 (1989).
+"""
+
+import functools
 import math
 
 import attrs
 import numpy as np
 
-from hscore.numerics import Array
+from hscore._numerics.types import Array
 
 # The run is cut into this many blocks, and then into fewer, longer ones.
 _CUTS = (128, 64, 32, 16)
@@ -22,15 +26,18 @@ class Ratio:
     has_plateau: bool
 
 
-def ratio(top: Array, bottom: Array, most_blocks: float = math.inf) -> Ratio:
+def block_error(residuals: Array, blocks: int) -> float:
+    """The error of a series' sum, from its residuals about the mean, cut into so many blocks."""
+    sums = np.add.reduceat(residuals, np.arange(blocks) * len(residuals) // blocks)
+    return math.sqrt(sums @ sums * blocks / (blocks - 1))
+
+
+def blocked_ratio(top: Array, bottom: Array, most_blocks: float = math.inf) -> Ratio:
     """Σ top/Σ bottom, for consecutive stretches of a run that has at most so many independent."""
     value = float(top.sum() / bottom.sum())
     residuals = (top - value * bottom) / bottom.sum()
 
-    def error(cuts: int) -> float:
-        sums = np.add.reduceat(residuals, np.arange(cuts) * len(residuals) // cuts)
-        return math.sqrt(sums @ sums * cuts / (cuts - 1))
-
+    error = functools.partial(block_error, residuals)
     first, *fewer = [cuts for cuts in _CUTS if cuts <= max(most_blocks, _CUTS[-1])]
     std = error(first)
     for cuts in fewer:
