@@ -7,6 +7,7 @@ import inspect
 import json
 
 import hscore
+import hscore.commands
 import hscore.testing
 from hscore._cli.app import app
 from hscore._plugins import hooks
@@ -34,7 +35,7 @@ def arguments(function):
 
 def callables():
     found = {}
-    for module in (hscore, hscore.numerics, hscore.testing):
+    for module in (hscore, hscore.commands, hscore.numerics, hscore.testing):
         for name in module.__all__:
             item, path = getattr(module, name), f"{module.__name__}.{name}"
             is_ours = getattr(item, "__module__", "").startswith("hscore") and callable(item)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import hscore
+import hscore.commands
 
 ROOT = Path(__file__).parents[1]
 FENCED = re.DOTALL | re.MULTILINE
@@ -59,7 +60,7 @@ def test_everything_installed_is_documented(page, kind):
 
 
 def test_every_public_name_is_documented():
-    names = [*hscore.__all__, *hscore.numerics.__all__]
+    names = [*hscore.__all__, *hscore.commands.__all__, *hscore.numerics.__all__]
     assert [name for name in names if not re.search(rf"`{name}\b", PAGES["reference.md"])] == []
 
 

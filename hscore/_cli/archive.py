@@ -67,7 +67,7 @@ def report(archive: Path, output: Path | None, form: str | None, force: bool) ->
 @click.argument("new", type=options.PATH)
 @click.option("--rtol", "--tolerance", "rtol", default=1e-9, help="Relative tolerance.")
 @click.option("--atol", default=1e-14, help="Absolute tolerance.")
-@options.form
+@options.format_option
 def diff(old: Path, new: Path, rtol: float, atol: float, form: str) -> None:
     """What changed between two archives; exits 1 if anything did."""
     rows = hscore.diff(hscore.load(old), hscore.load(new), rtol=rtol, atol=atol)

@@ -9,8 +9,7 @@ import click
 
 import hscore
 from hscore._cli import file_options, options
-from hscore._cli.output import Row, emit, say
-from hscore._cli.output import table as print_table
+from hscore._cli.output import Row, emit, print_table, say
 from hscore._notation import bracketed
 from hscore._text import printable
 from hscore._writing import check_page
@@ -34,13 +33,13 @@ def _point(row: Row) -> Row:
 
 @click.command()
 @click.argument("file", type=options.PATH)
-@options.one_dimension
+@options.dimension_option
 @click.option("-m", "--reference", help="A method spec; the best-ranked if not given.")
 @click.option("--plot", type=options.PATH, help="Draw the deviations in this HTML file.")
 @file_options.table_options
 @file_options.run_options
 @file_options.state_options
-@options.form
+@options.format_option
 def check(
     file: Path,
     d: int | None,

@@ -35,9 +35,9 @@ def _dimension_of(solid: str) -> int:
 @click.command()
 @click.argument("fluid")
 @click.argument("solid")
-@options.one_dimension
+@options.dimension_option
 @options.sampling
-@options.form
+@options.format_option
 def coexistence(fluid: str, solid: str, d: int | None, samples: int, seed: int, form: str) -> None:
     """The pressure and the densities at which a fluid freezes.
 

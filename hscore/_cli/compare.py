@@ -1,9 +1,7 @@
 """`hscore compare`."""
 
-import contextlib
 import shlex
 import sys
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +9,10 @@ import click
 
 import hscore
 from hscore._cli import file_options, options
-from hscore._cli.output import say
+from hscore._cli.output import progress, say
 from hscore._errors import InputError
 from hscore._text import printable
 from hscore._writing import check_page
-
-
-@contextlib.contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    def plainly(done: int, total: int) -> None:
-        if 4 * done // total > 4 * (done - 1) // total:
-            say(f"compared {done} of {total}")
-
-    if not sys.stderr.isatty():
-        yield plainly
-        return
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Comparing")
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 @click.command()
@@ -52,7 +33,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 @options.coefficients
 @options.sampling
 @options.folder
-@options.form
+@options.format_option
 def compare(
     d: tuple[str, ...],
     method: tuple[str, ...],
@@ -94,7 +75,7 @@ def compare(
     sets = [
         one for path in simulation for one in read_simulations(path, ds, **table, **run).values()
     ]
-    with _progress() as progress, on_every_core():
+    with progress("compared", lines=4) as report, on_every_core():
         results = hscore.compare(
             method or None,
             ds,
@@ -104,7 +85,7 @@ def compare(
             eta=grid,
             samples=samples,
             seed=seed,
-            progress=progress,
+            progress=report,
         )
     if not (results["status"] == "ok").any():
         failed = results["message"].values[results["status"].values == "failed"]

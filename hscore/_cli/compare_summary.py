@@ -5,7 +5,7 @@ import textwrap
 
 import xarray as xr
 
-from hscore._cli.output import Row, emit, say, table
+from hscore._cli.output import Row, emit, print_table, say
 from hscore._notation import percent
 from hscore._ranking.ranks import Ranking, rankings
 from hscore._ranking.standings import Standing
@@ -70,7 +70,7 @@ def _print_tables(ranked: list[Ranking]) -> None:
         verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
         print(printable(f"d = {ranking.d}: {verdict}"))
         _paragraph(sentences.reason(ranking), "  ")
-        table([_line(one, ranking) for one in _shown(ranking, alone=len(ranked) == 1)])
+        print_table([_line(one, ranking) for one in _shown(ranking, alone=len(ranked) == 1)])
         print()
     _paragraph(_key(ranked))
     for note in dict.fromkeys(note for ranking in ranked for note in ranking.notes):

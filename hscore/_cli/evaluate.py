@@ -57,7 +57,7 @@ def _show(eos: EquationOfState, rows: list[Row], form: str, *, has_errors: bool)
 @click.option("--sizes", type=options.PATH, help="Or a file of sizes, and the amount of each.")
 @click.option("--rule", help="The mixing rule, if not the default; see hscore list rules.")
 @options.sampling
-@options.form
+@options.format_option
 def eval_(
     eta: tuple[str, ...],
     density: tuple[str, ...],

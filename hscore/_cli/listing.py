@@ -64,7 +64,7 @@ def _paragraphs(rows: list[Row]) -> None:
 
 @click.command("list")
 @click.argument("topic", type=click.Choice([*_RECORDS, "plugins"]), default="methods")
-@options.form
+@options.format_option
 def list_(topic: str, form: str) -> None:
     """What is installed, with citations."""
     rows = _rows(topic)

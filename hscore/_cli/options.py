@@ -37,10 +37,10 @@ def _only_dimension(context: click.Context, _: click.Parameter, ds: tuple[int, .
     return ds[0] if ds else None
 
 
-form = click.option(
+format_option = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
 )
-one_dimension = click.option(
+dimension_option = click.option(
     "-d",
     "--dimension",
     "d",
@@ -111,6 +111,17 @@ def values(texts: str | Sequence[str], option: str) -> Array:
     return np.array(found)
 
 
+def list_option(*names: str, **settings: Any) -> Callable[[Command], Command]:
+    """A Click option whose `values` reach the command as a list, or as None if not given."""
+
+    def parse(
+        _: click.Context, option: click.Parameter, texts: Sequence[str]
+    ) -> list[float] | None:
+        return values(texts, option.opts[-1]).tolist() if texts else None
+
+    return click.option(*names, multiple=True, callback=parse, metavar="LIST", **settings)
+
+
 def check_file_options(
     source: str | None, coefficients: Path | None, convention: str | None
 ) -> None:
@@ -120,7 +131,7 @@ def check_file_options(
         raise InputError("--convention describes a file, so it needs --coefficients")
 
 
-equation_options = _together(click.argument("spec"), one_dimension, coefficients)
+equation_options = _together(click.argument("spec"), dimension_option, coefficients)
 
 
 def chosen_equation(

@@ -1,9 +1,10 @@
 """Results to stdout as a table, CSV or JSON; everything else to stderr."""
 
+import contextlib
 import json
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from hscore._text import csv_text, printable
@@ -12,10 +13,11 @@ Row = dict[str, Any]
 
 
 def say(text: object) -> None:
+    """One line on standard error."""
     print(printable(text), file=sys.stderr)
 
 
-def table(rows: Sequence[Row]) -> None:
+def print_table(rows: Sequence[Row]) -> None:
     """Aligned columns, less those that are empty."""
     names = [name for name in (rows[0] if rows else ()) if any(row[name] != "" for row in rows)]
     lines = [names, *([_cell(row[name]) for name in names] for row in rows)] if rows else []
@@ -24,16 +26,16 @@ def table(rows: Sequence[Row]) -> None:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return f"{value:.8g}" if isinstance(value, float) else printable("" if value is None else value)
 
 
-def _for_json(value: Any) -> Any:
+def _for_json(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def emit(rows: Sequence[Row], form: str, as_table: Callable[[], None] | None = None) -> None:
-    """CSV and JSON keep every digit; `as_table` may print something friendlier than `table`."""
+    """CSV and JSON keep every digit; `as_table` may print something friendlier than the rows."""
     if form == "json":
         cleaned = [{key: _for_json(value) for key, value in row.items()} for row in rows]
         print(json.dumps(cleaned, indent=1))
@@ -42,4 +44,28 @@ def emit(rows: Sequence[Row], form: str, as_table: Callable[[], None] | None = N
     elif as_table:
         as_table()
     else:
-        table(rows)
+        print_table(rows)
+
+
+@contextlib.contextmanager
+def progress(verb: str, lines: int = 10) -> Iterator[Callable[[int, int], None]]:
+    """Gives `report(done, total)`: a bar on a terminal, or in a log so many lines of "verb 50 %"."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    written = 0
+
+    def log(done: int, total: int) -> None:
+        nonlocal written
+        if lines * done // total > written:
+            written = lines * done // total
+            say(f"{verb} {100 * written // lines} %")
+
+    if not sys.stderr.isatty():
+        yield log
+        return
+    # Refreshing by itself would take a thread, and a process that has one must not fork.
+    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task = bar.add_task(verb, total=None)
+        bar.refresh()
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from hscore._cli.output import Row, emit, table
+from hscore._cli.output import Row, emit, print_table
 from hscore._notation import bracketed
 
 HEADINGS = {
@@ -29,4 +29,4 @@ def emit_properties(rows: Sequence[Row], form: str, headings: Mapping[str, str])
         }
         return cells | {"note": row["note"]}
 
-    emit(rows, form, lambda: table([short(row) for row in rows]))
+    emit(rows, form, lambda: print_table([short(row) for row in rows]))

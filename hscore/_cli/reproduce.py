@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from hscore._cli import options
-from hscore._cli.output import Row, emit, say, table
+from hscore._cli.output import Row, emit, print_table, say
 
 
 def _summary(rows: list[Row]) -> None:
@@ -14,20 +14,22 @@ def _summary(rows: list[Row]) -> None:
 
     counts = collections.Counter((row["paper"], row["category"]) for row in rows)
     papers = dict.fromkeys(row["paper"] for row in rows)
-    table([{"paper": name} | {key: counts[name, key] for key in CATEGORIES} for name in papers])
+    print_table(
+        [{"paper": name} | {key: counts[name, key] for key in CATEGORIES} for name in papers]
+    )
     print()
     for category, meaning in CATEGORIES.items():
         print(f"{category}: {meaning}")
     if failures := [row for row in rows if row["verdict"] == "fails"]:
         print()
         columns = ("paper", "item", "printed", "computed", "reason")
-        table([{column: row[column] for column in columns} for row in failures])
+        print_table([{column: row[column] for column in columns} for row in failures])
 
 
 @click.command()
 @click.argument("paper", required=False)
 @options.folder
-@options.form
+@options.format_option
 def reproduce(paper: str | None, output: Path, form: str) -> None:
     """Recompute the papers' numbers. Exits 1 on any failure."""
     from hscore._report.page import reproduction_page

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 import hscore
+from hscore.commands import replacing
 from hscore_simulate.system import Run
 
 Row = dict[str, Any]
@@ -52,29 +53,13 @@ def identity(run: Run) -> Row:
     }
 
 
-def as_csv(rows: Iterable[Row], comments: Iterable[str] = _PREAMBLE) -> str:
+def _as_csv(rows: Iterable[Row], comments: Iterable[str]) -> str:
     text = io.StringIO()
     text.writelines(f"{line}\n" for line in comments)
     writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Write beside the file and rename, so that a kill at any moment leaves a whole file."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(path)
-    except OSError as error:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
-        raise hscore.FileError(f"cannot write {path}: {error.strerror}") from error
 
 
 @contextlib.contextmanager
@@ -125,16 +110,16 @@ class Records:
         with _alone_in(self.path.parent):
             comments, earlier = self._read()
             together = sorted([*earlier, *rows], key=lambda row: [row[name] for name in order])
-            _replace(self.path, as_csv(together, comments).encode())
+            with replacing(self.path) as temporary:
+                temporary.write_bytes(_as_csv(together, comments).encode())
 
     def _checkpoint(self, run: Run) -> Path:
         name = hashlib.sha256(f"{hscore.__version__} {identity(run)}".encode()).hexdigest()
         return self._folder / f"{name[:16]}.npz"
 
     def save_checkpoint(self, run: Run, arrays: dict[str, Any]) -> None:
-        content = io.BytesIO()
-        np.savez(content, **arrays)
-        _replace(self._checkpoint(run), content.getvalue())
+        with replacing(self._checkpoint(run)) as temporary, temporary.open("wb") as stream:
+            np.savez(stream, **arrays)
 
     def load_checkpoint(self, run: Run) -> dict[str, Any] | None:
         """None if there is none, or if it is damaged: starting again gives the same numbers."""
