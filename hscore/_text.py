@@ -4,7 +4,6 @@ import csv
 import io
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 # Signs that have no decomposition into ASCII, as a physicist would type them.
 _TYPED = {
@@ -39,7 +38,7 @@ def spelled(character: str) -> str:
     return character.encode("ascii", "backslashreplace").decode()
 
 
-def _for_spreadsheets(value: Any) -> Any:
+def _for_spreadsheets(value: object) -> object:
     """Text that a spreadsheet would run as a formula gets an apostrophe."""
     if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
         return value
@@ -50,7 +49,7 @@ def _for_spreadsheets(value: Any) -> Any:
     return value
 
 
-def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
+def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
     """The rows under the keys of the first, with every digit."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -3,9 +3,9 @@
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import hscore
 from hscore._eos.thermodynamics import NEED_FREE_ENERGY, PROPERTIES
@@ -14,7 +14,7 @@ from hscore._numerics.types import Array
 __all__ = ["check_diagnostic", "check_method", "check_source"]
 
 
-def _require(condition: Any, subject: object, claim: str) -> None:
+def _require(condition: ArrayLike, subject: object, claim: str) -> None:
     if not np.all(condition):
         raise AssertionError(f"{subject}: {claim}")
 

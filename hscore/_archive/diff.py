@@ -14,7 +14,7 @@ _SETTINGS = ("samples", "seed", "coefficient_source")
 
 
 def _row(
-    variable: object, change: str, where: str = "", old: Any = "", new: Any = ""
+    variable: object, change: str, where: str = "", old: object = "", new: object = ""
 ) -> dict[str, Any]:
     return {"variable": str(variable), "change": change, "where": where, "old": old, "new": new}
 

@@ -53,9 +53,9 @@ def _for_netcdf(file: Path) -> Iterator[Path]:
             yield link
 
 
-def _encoding(name: object, variable: xr.Variable) -> dict[str, Any]:
+def _encoding(name: object, variable: xr.Variable) -> dict[str, object]:
     """CF-1.8 has no 64-bit integer, and a dimension's labels must be characters, not strings."""
-    encoding: dict[str, Any] = {}
+    encoding: dict[str, object] = {}
     if variable.dtype.kind in "fiu" and variable.size > _WORTH_COMPRESSING:
         encoding |= {"zlib": True, "complevel": 4}
     if variable.dtype.kind in "iu" and np.array_equal(variable, variable.astype("int32")):

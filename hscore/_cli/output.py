@@ -49,7 +49,7 @@ def emit(rows: Sequence[Row], form: str, as_table: Callable[[], None] | None = N
 
 @contextlib.contextmanager
 def progress(verb: str, lines: int = 10) -> Iterator[Callable[[int, int], None]]:
-    """Gives `report(done, total)`: a bar on a terminal, or in a log so many lines of "verb 50 %"."""
+    """Gives `report(done, total)`: a bar on a terminal, or so many lines of "verb 50 %"."""
     from rich.console import Console
     from rich.progress import Progress
 

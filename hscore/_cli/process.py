@@ -8,7 +8,7 @@ import os
 import sys
 import traceback
 import warnings
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import click
 
@@ -43,7 +43,7 @@ class _Notes(logging.Handler):
         say(record.getMessage())
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     say(f"warning: {message}")
 
 

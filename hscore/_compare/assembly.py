@@ -7,8 +7,11 @@ import numpy as np
 import xarray as xr
 
 from hscore._archive import roles
-from hscore._compare.cells import Cell, Entry
+from hscore._compare.cells import Cell, Entry, Label
 from hscore._numerics.types import Array
+
+# A cell, its owner, and its place.
+Addition = tuple[Cell, str, dict[str, Label]]
 
 
 class Assembly:
@@ -18,16 +21,16 @@ class Assembly:
     ill-shaped cell would fail it all, with no word of the plugin to blame.
     """
 
-    def __init__(self, fixed: Mapping[str, Sequence[Any]], free: Sequence[str] = ()) -> None:
+    def __init__(self, fixed: Mapping[str, Sequence[Label]], free: Sequence[str] = ()) -> None:
         self._labels = {dim: {label: i for i, label in enumerate(v)} for dim, v in fixed.items()}
         self._fixed = set(fixed)
         self._sizes = dict.fromkeys(free, 0)
-        self._variables: dict[str, list[tuple[dict[str, Any], Entry]]] = {}
+        self._variables: dict[str, list[tuple[dict[str, Label], Entry]]] = {}
         self._owners: dict[str, str] = {}
         self._holders: dict[str, str] = {}  # of each role, the name of its variable
-        self.additions: list[tuple[Cell, str, dict[str, Any]]] = []  # to repeat in another process
+        self.additions: list[Addition] = []  # to repeat in another process
 
-    def _check(self, name: str, new: Entry, where: Mapping[str, Any], owner: str) -> None:
+    def _check(self, name: str, new: Entry, where: Mapping[str, Label], owner: str) -> None:
         if self._owners.get(name, owner) != owner or name in {*self._labels, *self._sizes}:
             raise ValueError(f"the name {name!r} is taken")
         if (holder := self._holders.get(new.role, name)) != name:
@@ -50,7 +53,7 @@ class Assembly:
             elif dim in self._fixed and not known.keys() >= set(new.labels[dim]):
                 raise ValueError(f"{name} has labels along {dim} that the comparison lacks")
 
-    def add(self, cell: Cell, owner: str = "", **where: Any) -> None:
+    def add(self, cell: Cell, owner: str = "", **where: Label) -> None:
         """All of the cell's variables, or a ValueError and none of them."""
         for name, new in cell.items():
             self._check(name, new, where, owner)
@@ -68,14 +71,14 @@ class Assembly:
                 elif dim not in self._labels:
                     self._sizes[dim] = max(self._sizes.get(dim, 0), size)
 
-    def _positions(self, dim: str, labels: Sequence[Any] | None, size: int) -> Array:
+    def _positions(self, dim: str, labels: Sequence[Label] | None, size: int) -> Array:
         found = range(size) if labels is None else [self._labels[dim][label] for label in labels]
         return np.array(found, dtype=int)
 
     def dataset(self, long_names: Mapping[str, str]) -> xr.Dataset:
         # Padded dimensions are numbered, so that xarray can align two comparisons.
         numbered = {dim: range(size) for dim, size in self._sizes.items()}
-        axes: dict[str, Collection[Any]] = {**numbered, **self._labels}
+        axes: dict[str, Collection[Label]] = {**numbered, **self._labels}
         sizes = {dim: len(labels) for dim, labels in axes.items()}
         variables = {}
         for name, parts in self._variables.items():

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from hscore._archive import roles
 from hscore._errors import unknown_name
 from hscore._numerics.types import Array
+
+Label = str | float
 
 
 @attrs.frozen(eq=False)
@@ -20,7 +22,7 @@ class Entry:
     data: Array
     long_name: str
     dims: tuple[str, ...] = ()
-    labels: Mapping[str, Sequence[Any]] = attrs.field(factory=dict)
+    labels: Mapping[str, Sequence[Label]] = attrs.field(factory=dict)
     units: str = "1"
     role: str = ""
 
@@ -32,7 +34,7 @@ class Entry:
 Cell = dict[str, Entry]
 
 
-def entry(data: Any, long_name: str, *dims: str, **labels: Sequence[Any]) -> Entry:
+def entry(data: ArrayLike, long_name: str, *dims: str, **labels: Sequence[Label]) -> Entry:
     return Entry(np.asarray(data), long_name, (*dims, *labels), labels)
 
 
@@ -55,7 +57,7 @@ def _role(name: str, variable: xr.Variable) -> str:
     return str(role)
 
 
-def entries_of(result: Any) -> Cell:
+def entries_of(result: object) -> Cell:
     """What a diagnostic returned. Complex values become two variables, as netCDF needs."""
     if not isinstance(result, Mapping):
         raise TypeError(f"it returned {result!r:.60}, not an xarray Dataset or a mapping")

@@ -4,10 +4,11 @@ import functools
 import itertools
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from hscore._archive.normal_form import with_approximant
 from hscore._compare import families, provenance, rule_deviations, variables, workers
@@ -28,6 +29,8 @@ from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
 from hscore._virial.conventions import dimension
 from hscore._virial.series import VirialSeries
+
+Record = TypeVar("Record")
 
 _ORDERS = 32
 _MAX_SAMPLES = 100_000
@@ -52,7 +55,7 @@ _DIMENSIONS = {
 }
 
 
-def _listed(values: Any, single: type, name: str) -> list[Any]:
+def _listed(values: object, single: type, name: str) -> list[Any]:
     if isinstance(values, single) or not isinstance(values, Iterable):
         values = [values]
     found = list(itertools.islice(values, MOST + 1))
@@ -61,14 +64,14 @@ def _listed(values: Any, single: type, name: str) -> list[Any]:
     return found
 
 
-def _records(values: Any, kind: type, name: str) -> list[Any]:
+def _records(values: object, kind: type[Record], name: str) -> list[Record]:
     items = _listed(values, kind, name) if values else []
     if not all(isinstance(item, kind) for item in items):
         raise InputError(f"expected hscore.{kind.__name__} objects, not {items!r:.60}")
     return items
 
 
-def _grid(eta: Any, samples: int) -> Array:
+def _grid(eta: ArrayLike, samples: int) -> Array:
     """The user's packing fractions, in rising order."""
     points = as_points(eta, "eta")
     if points.ndim > 1 or not 0 < points.size <= _MAX_POINTS:
@@ -80,7 +83,7 @@ def _grid(eta: Any, samples: int) -> Array:
 
 
 def _dimensions(
-    dimensions: Any,
+    dimensions: int | Iterable[int] | None,
     series: list[VirialSeries],
     built: list[EquationOfState],
     sets: list[Simulation],
@@ -149,7 +152,7 @@ def compare(
     source: str = data.BEST,
     series: VirialSeries | Iterable[VirialSeries] = (),
     simulations: Simulation | Iterable[Simulation] = (),
-    eta: Any = None,
+    eta: ArrayLike | None = None,
     samples: int = sampling.DEFAULT_SAMPLES,
     seed: int = 0,
     progress: Callable[[int, int], object] | None = None,

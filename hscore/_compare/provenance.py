@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterable, Mapping
 from importlib import metadata
-from typing import Any
 
 from hscore._archive.netcdf import FORMAT
 from hscore._compare.cells import Cell, Entry, entry
@@ -61,7 +60,7 @@ def of_plugins() -> Cell:
 
 def attributes(
     series: Iterable[VirialSeries], samples: int, seed: int, command: str
-) -> dict[str, Any]:
+) -> dict[str, str | int]:
     now = datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     return {
         "title": "Equations of state of hard spheres from their virial coefficients",

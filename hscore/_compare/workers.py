@@ -10,13 +10,14 @@ import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from multiprocessing import connection
-from typing import Any
 
-from hscore._compare.assembly import Assembly
+from hscore._compare.assembly import Addition, Assembly
 
 # Fills in one numbered cell of the tables.
 Task = Callable[[int], None]
 Groups = Sequence[Sequence[int]]
+# What each cell added to each table.
+_Found = dict[int, list[list[Addition]]]
 _PROCESSES = contextvars.ContextVar("processes", default=1)
 _MOST_PROCESSES = 4  # each needs some hundreds of megabytes
 
@@ -32,7 +33,12 @@ def on_every_core() -> Iterator[None]:
         _PROCESSES.reset(token)
 
 
-def _serve(task: Task, cells: Iterable[int], tables: Sequence[Assembly], pipe: Any) -> None:
+def _serve(
+    task: Task,
+    cells: Iterable[int],
+    tables: Sequence[Assembly],
+    pipe: Sequence[connection.Connection],
+) -> None:
     """Send back what each cell adds to the tables."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers itself
     logging.disable()
@@ -48,7 +54,7 @@ def _serve(task: Task, cells: Iterable[int], tables: Sequence[Assembly], pipe: A
 
 def _gather(
     task: Task, groups: Groups, processes: int, tables: Sequence[Assembly], tick: Task
-) -> dict[int, Any]:
+) -> _Found:
     context = multiprocessing.get_context("fork")
     taken = context.Value("i", 0)
 
@@ -62,7 +68,7 @@ def _gather(
             yield from groups[index]
 
     workers, pipes = [], []
-    found: dict[int, Any] = {}
+    found: _Found = {}
     try:
         for _ in range(processes):
             ours, theirs = context.Pipe(duplex=False)
@@ -90,7 +96,7 @@ def _gather(
     return found
 
 
-def _replay(found: dict[int, Any], count: int, tables: Sequence[Assembly]) -> None:
+def _replay(found: _Found, count: int, tables: Sequence[Assembly]) -> None:
     for cell in range(count):
         for table, additions in zip(tables, found[cell], strict=True):
             for entries, owner, where in additions:

@@ -2,10 +2,10 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hscore._eos.arrays import as_points
 from hscore._errors import InputError
@@ -29,7 +29,7 @@ class Average:
     gradient: Array
 
 
-def _row(values: Any, name: str) -> Array:
+def _row(values: ArrayLike, name: str) -> Array:
     row = np.array(as_points(values, name), ndmin=1)
     if row.ndim != 1 or not row.size:
         raise InputError(f"{name} must be a list with one number for each species")
@@ -43,7 +43,7 @@ def _require(allowed: Array, values: Array, name: str, demand: str) -> None:
         raise InputError(f"{name} must be {demand}, but species {first + 1} has {values[first]:g}")
 
 
-def _checked_diameters(values: Any, d: int) -> Array:
+def _checked_diameters(values: ArrayLike, d: int) -> Array:
     diameters = _row(values, "diameters")
     _require(np.isfinite(diameters) & (diameters > 0), diameters, "diameters", "finite and above 0")
     smallest, largest = float(diameters.min()), float(diameters.max())
@@ -61,7 +61,7 @@ def _checked_diameters(values: Any, d: int) -> Array:
     return diameters
 
 
-def _checked_fractions(values: Any, count: int) -> Array:
+def _checked_fractions(values: ArrayLike, count: int) -> Array:
     fractions = _row(values, "fractions")
     if len(fractions) != count:
         raise InputError(
@@ -80,7 +80,7 @@ def _checked_fractions(values: Any, count: int) -> Array:
 class Composition:
     """Checked diameters and number fractions. Averages take the largest diameter as 1."""
 
-    def __init__(self, d: int, diameters: Any, fractions: Any) -> None:
+    def __init__(self, d: int, diameters: ArrayLike, fractions: ArrayLike) -> None:
         self.d = d
         self.diameters = _checked_diameters(diameters, d)
         self.fractions = _checked_fractions(fractions, len(self.diameters))

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hscore._eos import sampling
 from hscore._eos.arrays import BLOCK, elementwise, in_blocks
@@ -71,7 +72,7 @@ class Mixture:
     """
 
     def __init__(
-        self, fluid: EquationOfState, diameters: Any, fractions: Any, rule: MixingRule
+        self, fluid: EquationOfState, diameters: ArrayLike, fractions: ArrayLike, rule: MixingRule
     ) -> None:
         _check_pairing(fluid, rule)
         self.fluid, self.rule, self.d = fluid, rule, fluid.d
@@ -269,8 +270,8 @@ def mixture(
     /,
     d: int | None = None,
     *,
-    diameters: Any,
-    fractions: Any,
+    diameters: ArrayLike,
+    fractions: ArrayLike,
     rule: str | MixingRule | None = None,
 ) -> Mixture:
     """An additive mixture, from a pure fluid's spec and `d`, or from its built equation.

@@ -2,13 +2,15 @@
 
 import math
 import numbers
+import os
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsFloat
 
 import attrs
 import numpy as np
 from attrs.validators import deep_iterable, gt, in_, instance_of, is_callable, le, optional
+from numpy.typing import ArrayLike
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, unknown_name, whole_number
@@ -20,7 +22,7 @@ from hscore._virial.series import VirialSeries
 PHASES = ("fluid", "crystal", "glass")
 
 
-def _name(record: object, _: object, name: Any) -> None:
+def _name(record: object, _: object, name: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[^:\s]([^:\n]*[^:\s])?", name):
         kind = type(record).__name__
         raise InputError(f"a {kind}'s name must be one line of text with no colon, not {name!r}")
@@ -115,13 +117,13 @@ class CoefficientSource:
     in_best: bool = attrs.field(default=False, kw_only=True)
 
 
-def _column(values: Any) -> Array:
+def _column(values: ArrayLike) -> Array:
     array = np.array(values, dtype=float, ndmin=1)
     array.flags.writeable = False
     return array
 
 
-def _flags(values: Any) -> list[bool] | None:
+def _flags(values: ArrayLike | None) -> list[bool] | None:
     return None if values is None else np.array(values, dtype=bool, ndmin=1).tolist()
 
 
@@ -220,8 +222,8 @@ class Curve:
     """One line of a paper's figure, or its points if `markers` is true."""
 
     label: str
-    x: Any
-    y: Any
+    x: ArrayLike
+    y: ArrayLike
     markers: bool = False
 
 
@@ -242,7 +244,7 @@ class Reproduction:
     """A paper's numbers: `compute()` yields (item, value) for each row of the CSV `printed`."""
 
     name: str = attrs.field(validator=_name)
-    printed: Any
-    compute: Callable[[], Iterable[tuple[str, Any]]]
+    printed: str | os.PathLike[str]
+    compute: Callable[[], Iterable[tuple[str, SupportsFloat]]]
     figures: Callable[[], Iterable[Figure]] = attrs.field(default=tuple, kw_only=True)
     citation: str = attrs.field(default="", kw_only=True)

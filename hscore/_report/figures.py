@@ -1,6 +1,6 @@
 """The report's figures, for a notebook."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -8,8 +8,11 @@ from hscore._archive.normal_form import require_comparison
 from hscore._errors import InputError
 from hscore._report.panels import Panels
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
-def figures(results: xr.Dataset, d: int | None = None) -> dict[str, Any]:
+
+def figures(results: xr.Dataset, d: int | None = None) -> dict[str, "Figure"]:
     """Plotly figures by name: those of dimension `d`, or without it those across dimensions."""
     import plotly.graph_objects as go
 

@@ -6,11 +6,11 @@ and its opacity while it is `unpicked`, which is 0 if it then leaves the picture
 
 import collections
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from hscore._ranking.ranks import Ranking
 from hscore._report import style
@@ -59,7 +59,7 @@ def own_methods(results: xr.Dataset) -> list[str]:
     return list(results["method"].values[results["own"].values == 1].tolist())
 
 
-def span(values: Any, log: bool = False) -> list[float]:
+def span(values: ArrayLike, log: bool = False) -> list[float]:
     """The least and the greatest finite value, in the units of a Plotly axis; empty if none."""
     values = np.log10(values) if log else np.asarray(values, dtype=float)
     values = values[np.isfinite(values)]

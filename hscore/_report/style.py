@@ -7,6 +7,9 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from hscore._numerics.types import Array
 
 Plot = dict[str, Any]
 
@@ -58,27 +61,31 @@ def label(plain: str) -> str:
     return _SYMBOL.sub(r"<i>\g<0></i>", _SCRIPT.sub(script, text(plain)))
 
 
-def numbers(values: Any) -> list[float | None]:
+def numbers(values: ArrayLike) -> list[float | None]:
     """For JSON: seven digits, and null for a gap."""
     return [float(f"{x:.7g}") if math.isfinite(x) else None for x in np.ravel(values).tolist()]
 
 
-def trace(x: Any, y: Any, mode: str = "lines", error: Any = None, **options: Any) -> Plot:
+def trace(
+    x: ArrayLike, y: ArrayLike, mode: str = "lines", error: ArrayLike | None = None, **options: Any
+) -> Plot:
     if error is not None:
         options["error_y"] = error_bars(error)
     return {"type": "scatter", "x": numbers(x), "y": numbers(y), "mode": mode, **options}
 
 
-def error_bars(error: Any) -> Plot:
+def error_bars(error: ArrayLike) -> Plot:
     return {"array": numbers(error), "thickness": 1, "width": 2}
 
 
-def data_points(x: Any, y: Any, name: str, index: int = 0, error: Any = None) -> Plot:
+def data_points(
+    x: ArrayLike, y: ArrayLike, name: str, index: int = 0, error: ArrayLike | None = None
+) -> Plot:
     marker = {"color": "#000", "symbol": POINT_SYMBOLS[index % len(POINT_SYMBOLS)], "size": 7}
     return trace(x, y, "markers", error, name=text(name), marker=marker, legendrank=1)
 
 
-def band(x: Any, y: Any, error: Any, look: Plot) -> list[Plot]:
+def band(x: Array, y: Array, error: Array, look: Plot) -> list[Plot]:
     """One standard error on each side of a curve, shown and hidden with it."""
     good = np.isfinite(y + error)
     if not np.any(error[good] > 0):
@@ -96,7 +103,7 @@ def band(x: Any, y: Any, error: Any, look: Plot) -> list[Plot]:
     return [trace(*outline, **look | fill, showlegend=False, hoverinfo="skip")]
 
 
-def with_marker(look: Plot, filled: Any = True, **changes: Any) -> Plot:
+def with_marker(look: Plot, filled: ArrayLike = True, **changes: Any) -> Plot:
     """The look with its marker changed, and open wherever `filled` is false."""
     symbol = look["marker"]["symbol"]
     symbols = np.where(filled, symbol, f"{symbol}-open").tolist()
@@ -124,7 +131,7 @@ def level(y: float, name: str) -> Plot:
     return ends | {"type": "line", "line": _GUIDE, "name": text(name), "showlegend": True}
 
 
-def floor(x: Any, y: Any, name: str) -> Plot:
+def floor(x: ArrayLike, y: ArrayLike, name: str) -> Plot:
     """A curve below which nothing can be told apart."""
     return trace(x, y, name=text(name), line=_GUIDE, fill="tozeroy", fillcolor=_SHADE, legendrank=1)
 

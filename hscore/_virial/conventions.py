@@ -1,9 +1,9 @@
 """Packing fraction against density, and the three ways to write a virial coefficient."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hscore._errors import unknown_name, whole_number
 from hscore._numerics.power_series import rescale
@@ -39,7 +39,9 @@ def log2_unit(convention: str, d: int) -> float:
     return units[convention]
 
 
-def convert(values: Any, d: int, old: str, new: str, orders: Any = None) -> Array:
+def convert(
+    values: ArrayLike, d: int, old: str, new: str, orders: ArrayLike | None = None
+) -> Array:
     """Coefficients of the given orders (1, 2, ... by default) in another convention."""
     powers = None if orders is None else np.asarray(orders) - 1
     return rescale(values, log2_unit(new, d) - log2_unit(old, d), powers)

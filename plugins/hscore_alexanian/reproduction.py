@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 
 import hscore
 
-Results = Iterator[tuple[str, Any]]
+Results = Iterator[tuple[str, SupportsFloat]]
 _SYSTEMS = {2: "disks", 3: "spheres"}
 
 

@@ -1,7 +1,7 @@
 """Every number and figure of Bonneville."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def _table() -> tuple[Array, Array, float]:
     return multiply(double, np.arange(1, 11), 10), double, eos.parameters["rcp"]
 
 
-def compute() -> Iterator[tuple[str, Any]]:
+def compute() -> Iterator[tuple[str, SupportsFloat]]:
     single, double, rcp = _table()
     cited = np.append(
         hscore.virial_series(3, "clisby-mccoy-2006").b,

@@ -1,14 +1,14 @@
 """Every number and figure of Santos & López de Haro (2009)."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
 import hscore
 from hscore.numerics import Array
 
-Results = Iterator[tuple[str, Any]]
+Results = Iterator[tuple[str, SupportsFloat]]
 METHODS = ("branch-point", "rescaled-virial", "pade")
 
 

@@ -1,7 +1,7 @@
 """Every number and the figure of Santos, López de Haro & Yuste (1995)."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def _columns() -> dict[str, hscore.EquationOfState]:
     return {spec: hscore.build(spec, d=2, source=_SOURCE) for spec in _METHODS}
 
 
-def compute() -> Iterator[tuple[str, Any]]:
+def compute() -> Iterator[tuple[str, SupportsFloat]]:
     columns, known = _columns(), hscore.virial_series(2, _SOURCE)
     proposed = columns["close-packing-pole"]
     eta0 = proposed.parameters["eta0"]

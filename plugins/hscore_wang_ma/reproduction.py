@@ -1,14 +1,14 @@
 """Every number of Wang & Ma (2010), which has no figure."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
 import hscore
 from hscore.numerics import Array, divide, sphere_volume
 
-Results = Iterator[tuple[str, Any]]
+Results = Iterator[tuple[str, SupportsFloat]]
 
 
 def _deviations(eos: hscore.EquationOfState, name: str) -> tuple[Any, Any, Any]:
