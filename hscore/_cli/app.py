@@ -1,6 +1,5 @@
 """The `hscore` command: its built-in commands, and those of plugins."""
 
-import collections
 import functools
 import os
 
@@ -24,15 +23,20 @@ from hscore._plugins.registry import DISABLE
 from hscore._version import __version__
 
 
-def _warn_of_repeats(parent: click.Context, command: click.Command, arguments: list[str]) -> None:
+def _warn_of_repeats(command: click.Command, arguments: list[str]) -> None:
     """Of an option that takes one value, Click keeps the last and says nothing."""
-    lenient = click.Context(command, parent, resilient_parsing=True)
-    _, _, given = command.make_parser(lenient).parse_args(list(arguments))
-    for option, count in collections.Counter(given).items():
-        takes_one = isinstance(option, click.Option) and not (
-            option.multiple or option.is_flag or option.count
-        )
-        if takes_one and count > 1:
+    single = [
+        one
+        for one in command.params
+        if isinstance(one, click.Option) and not (one.multiple or one.is_flag or one.count)
+    ]
+    # A twin of the command that keeps every value of those options, and does nothing else.
+    twins = [click.Option([*one.opts], multiple=True, nargs=one.nargs) for one in single]
+    lenient = {"ignore_unknown_options": True, "allow_extra_args": True, "resilient_parsing": True}
+    twin = click.Command(command.name, lenient, params=[*twins], add_help_option=False)
+    given = twin.make_context(command.name, list(arguments)).params
+    for option in twins:
+        if (count := len(given.get(option.name or "") or ())) > 1:
             say(f"warning: {option.opts[-1]} takes one value, so only the last of {count} counts")
 
 
@@ -54,7 +58,7 @@ class _WithPlugins(process.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, arguments = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
-            _warn_of_repeats(ctx, command, arguments)
+            _warn_of_repeats(command, arguments)
         return name, command, arguments
 
 
