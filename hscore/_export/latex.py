@@ -49,7 +49,6 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def __init__(self) -> None:
         settings = {"order": "none", "ln_notation": True, "inv_trig_style": "full"}
         super().__init__(settings | {"mul_symbol": r"\,"})
-        self._settings["mul_symbol_latex_numbers"] = r" \cdot "  # 3 · 2^x is not 32^x
 
     def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
         return str(symbol.name)

@@ -61,9 +61,30 @@ def _provider(plugin: Plugin, hook: str, function: Callable[[], Any]) -> Callabl
     return guard
 
 
+class _Outcome:
+    """What an old-style wrapper's yield gives: a `pluggy.Result`, which only pluggy may make."""
+
+    exception: BaseException | None = None
+    excinfo = None
+
+    def __init__(self, results: object) -> None:
+        self._results = results
+
+    def force_result(self, results: object) -> None:
+        self._results, self.exception = results, None
+
+    def force_exception(self, exception: BaseException) -> None:
+        self.exception = exception
+
+    def get_result(self) -> object:
+        if self.exception:
+            raise self.exception
+        return self._results
+
+
 def _resume(steps: Generator[None, Any, Any], results: list[list[Any]], old_style: bool) -> Any:
     """Run the part of a wrapper that follows its `yield`, and give the results that it leaves."""
-    outcome = pluggy.Result.from_call(lambda: results)
+    outcome = _Outcome(results)
     try:
         steps.send(outcome if old_style else results)
     except StopIteration as end:

@@ -140,3 +140,8 @@ def test_random_formulas_keep_their_value_and_their_order_of_operations(function
     assert np.all(names["z"] == expected)  # to the last bit
     equations = [(left, " ".join(rows)) for left, rows in latex.equations("Z", tree, 17)]
     assert np.allclose(read(equations, eta), expected, rtol=1e-7, atol=1e-7)
+
+
+def test_a_number_times_a_power_of_a_number_keeps_its_dot():
+    text = hscore.export(built(hscore.Formula(lambda e: 3 * 2**e - 2)), "latex")
+    assert r"3 \cdot 2^{\eta}" in text

@@ -269,3 +269,14 @@ def test_special_functions_give_series_and_derivatives(name):
     assert eos.domain_end == pytest.approx(ETA0)
     plain = built(Formula(lambda e: 1 + energy(e, ours)))
     assert plain.virial_coefficients(12)[1:] == pytest.approx(a[1:], rel=1e-11)
+
+
+def test_scipy_still_hands_over_the_ufuncs_named_lambertw_and_zeta():
+    """These two names are SciPy's private ones, and the tracing of formulas relies on them."""
+
+    class Listener:
+        def __array_ufunc__(self, ufunc, method, *operands):
+            return ufunc.__name__, operands.index(self)
+
+    assert sp.lambertw(Listener()) == ("_lambertw", 0)
+    assert sp.zeta(2, Listener()) == ("_zeta", 1)
