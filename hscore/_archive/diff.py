@@ -8,8 +8,8 @@ import xarray as xr
 from hscore._archive.normal_form import labelled
 from hscore._errors import InputError
 
-# These say how and when a run was made, not what it found; the last repeats `method`.
-_CIRCUMSTANCES = ("plugin", "plugin_version", "approximant")
+# These say how and when a run was made, not what it found; the last two repeat others.
+_CIRCUMSTANCES = ("plugin", "plugin_version", "approximant", "judged_on")
 _SETTINGS = ("samples", "seed", "coefficient_source")
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hscore._archive.fingerprints import with_fingerprints
 from hscore._archive.normal_form import labelled, plain_text, with_approximant
-from hscore._archive.normal_form import require_comparison as require_comparison
 from hscore._errors import FileError, HscoreError, InputError
 from hscore._writing import PathLike, check_target, replacing
 
@@ -115,7 +115,7 @@ def load(path: PathLike) -> xr.Dataset:
         results[name].values.imag = imaginary.values
         results[name].attrs = {k: v for k, v in real.attrs.items() if k != "complex_of"}
         results = results.drop_vars([real.name, imaginary.name])
-    return results
+    return with_fingerprints(results)
 
 
 def _check_format(results: xr.Dataset, path: PathLike) -> None:

@@ -5,6 +5,7 @@ import collections
 import numpy as np
 import xarray as xr
 
+from hscore._archive.fingerprints import require_same_data
 from hscore._errors import InputError
 
 _REQUIRED = ("method", "d", "status", "message", "eta", "b_known")
@@ -13,11 +14,10 @@ _ABOUT_THE_RUN = (
     *("source_citation", "source_note", "rule_citation", "rule_summary"),
     *("plugin_version", "diagnostic_summary"),
 )
-_GRIDS_AND_DATA = ("eta", "wide_eta", "sim_eta", "sim_Z", "sim_Z_std", "sim_stable")
 _LACKING = {
     "method": (
         *_ABOUT_THE_RUN,
-        *_GRIDS_AND_DATA,
+        *("eta", "wide_eta", "sim_eta", "sim_Z", "sim_Z_std", "sim_stable"),
         *("sim_source", "sim_note", "sim_particles", "sim_shift", "fluid_end"),
         *("b_known", "b_known_std", "b_known_source"),
         *("landmark_eta", "landmark_pressure", "landmark_pressure_std", "landmark_citation"),
@@ -67,10 +67,10 @@ def _collapsed(name: str, variable: xr.Variable, dim: str) -> xr.Variable:
     values = variable.values
     present = (values == values) & (values != "" if values.dtype.kind == "O" else True)
     first = np.take_along_axis(values, present.argmax(0)[None], 0)[0]
-    if name in _GRIDS_AND_DATA and (present & (values != first)).any():
+    if name == "wide_eta" and (present & (values != first)).any():
         raise InputError(
-            f"these results join comparisons that differ in {name}, so their methods cannot be "
-            "ranked together; compare them in one run"
+            "these results join comparisons that differ in wide_eta, so their curves cannot be "
+            "drawn together; compare them in one run"
         )
     return xr.Variable(variable.dims[1:], first, variable.attrs)
 
@@ -125,4 +125,6 @@ def require_comparison(results: xr.Dataset) -> xr.Dataset:
     for dim in ("method", "d", "point"):
         if not results.sizes.get(dim):
             raise InputError(f"these results have lost the dimension {dim}; select with a list")
-    return with_approximant(_migrated(_unjoined(plain_text(results))))
+    results = plain_text(results)
+    require_same_data(results)
+    return with_approximant(_migrated(_unjoined(results)))

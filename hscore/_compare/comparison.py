@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from hscore._archive.fingerprints import with_fingerprints
 from hscore._archive.normal_form import with_approximant
 from hscore._compare import families, provenance, rule_deviations, variables, workers
 from hscore._compare.best_method import best_method
@@ -232,4 +233,4 @@ def compare(
     given = ", ".join(text for text, is_given in arguments.items() if is_given)
     command = f"hscore.compare({given}, {samples=}, {seed=})"
     results.attrs = provenance.attributes(all_series, samples, seed, command)
-    return with_approximant(results)
+    return with_fingerprints(with_approximant(results))

@@ -64,16 +64,6 @@ def test_a_method_is_selected_as_an_approximant(small, saved, read):
     assert hscore.load(FORMAT_1)["uses"].sel(approximant="branch-point", d=3) == 7
 
 
-def test_an_old_archive_joins_a_new_run(tmp_path):
-    old = hscore.load(FORMAT_1).sel(d=[5])
-    parts = [old, hscore.compare("levin", 5, eta=old["eta"].values[0], samples=0)]
-    options = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
-    hscore.report(xr.concat(parts, "method", **options), tmp_path / "joined.html")
-    page = (tmp_path / "joined.html").read_text(encoding="utf-8")
-    assert "levin" in page
-    assert "branch-point" in page
-
-
 def test_the_archive_follows_the_cf_conventions(saved):
     runner = pytest.importorskip("compliance_checker.runner")
     runner.CheckSuite.load_all_available_checkers()

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import hscore
 from hscore._archive import roles
@@ -160,24 +159,3 @@ def test_an_archive_that_declares_no_role_ranks_by_the_names_of_format_1(request
         best = rank(old, d).standings[0]
         assert (best.rank, best.score) == (1, old[name].sel(d=d).min())
         assert rank(old, d).top == old["eta"].sel(d=d)[-1]
-
-
-@pytest.mark.parametrize("dim", ["method", "d"])
-def test_joined_comparisons_rank_like_one(dim):
-    def run(methods, ds):
-        return hscore.compare(methods, ds, samples=0)
-
-    methods, ds = ["pade", "pieprzyk"], [2, 3]
-    parts = [run(m, ds) for m in methods] if dim == "method" else [run(methods, d) for d in ds]
-    joined = xr.concat(
-        parts, dim, data_vars="all", coords="different", compat="equals", join="outer"
-    )
-    assert repr(rank(joined, 3)) == repr(rank(run(methods, ds), 3))
-
-
-def test_joining_keeps_twins_apart_and_refuses_other_grids():
-    options = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
-    one, other = (hscore.compare("pade", 3, samples=0, eta=[eta]) for eta in (0.1, 0.2))
-    assert list(ranks(rank(xr.concat([one, one], "method", **options), 3))) == ["pade", "pade (2)"]
-    with pytest.raises(hscore.InputError, match="differ in eta"):
-        rank(xr.concat([one, other], "method", **options), 3)

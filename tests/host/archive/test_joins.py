@@ -1,0 +1,76 @@
+"""Comparisons joined with xarray rank like one run, or are refused."""
+
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import hscore
+from hscore._archive.normal_form import require_comparison
+from hscore._ranking.ranks import rank
+
+FORMAT_1 = Path(__file__).parents[2] / "data/format-1.nc"
+RECIPE = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
+# This keeps the data of the first part only.
+FORGETFUL = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "outer"}
+each_join = pytest.mark.parametrize("options", [RECIPE, FORGETFUL], ids=["recipe", "forgetful"])
+
+
+def run(methods, ds=3, **options):
+    return hscore.compare(methods, ds, samples=0, **options)
+
+
+@pytest.mark.filterwarnings("error::FutureWarning")
+@pytest.mark.parametrize("coming_defaults", [False, True])
+@pytest.mark.parametrize("dim", ["method", "d"])
+def test_joined_comparisons_rank_like_one(dim, coming_defaults):
+    methods, ds = ["pade", "pieprzyk"], [2, 3]
+    parts = [run(m, ds) for m in methods] if dim == "method" else [run(methods, d) for d in ds]
+    with xr.set_options(use_new_combine_kwarg_defaults=coming_defaults):
+        joined = xr.concat(parts, dim, **RECIPE)
+    whole, unjoined = run(methods, ds), require_comparison(joined)
+    assert repr(rank(joined, 3)) == repr(rank(whole, 3))
+    assert [name for name in whole if {*unjoined[name].dims} != {*whole[name].dims}] == []
+
+
+def test_twins_are_kept_apart():
+    ranking = rank(xr.concat([run("pade")] * 2, "method", **RECIPE), 3)
+    assert [one.method for one in ranking.standings] == ["pade", "pade (2)"]
+
+
+def test_runs_of_different_dimensions_join_along_method():
+    joined = xr.concat([run("pade", 3), run("levin", 4)], "method", **RECIPE)
+    assert [rank(joined, d).choice.method for d in (3, 4)] == ["pade", "levin"]
+
+
+@each_join
+def test_other_grids_are_refused(options):
+    parts = [run("pade", eta=[0.1]), run("levin", eta=[0.2])]
+    with pytest.raises(hscore.InputError, match="differ in eta"):
+        rank(xr.concat(parts, "method", **options), 3)
+
+
+@each_join
+def test_other_coefficients_are_refused(options):
+    parts = [run("pade", source="percus-yevick-virial"), run("branch-point")]
+    named = "from percus-yevick-virial" if options is RECIPE else ""
+    with pytest.raises(hscore.InputError, match=f"differ in virial coefficients.*{named}"):
+        rank(xr.concat(parts, "method", **options), 3)
+
+
+@each_join
+@pytest.mark.parametrize("read", [hscore.load, xr.load_dataset])
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_old_archive_without_the_new_simulations_is_refused(options, read, order, tmp_path):
+    new = run("virial:terms=3", [3, 5]).drop_vars("approximant")
+    old = read(FORMAT_1).sel(d=[3, 5]).drop_vars("approximant", errors="ignore")
+    joined = xr.concat([old, new][::order], "method", **options)
+    with pytest.raises(hscore.InputError, match=r"differ in .*simulations|hscore\.load"):
+        hscore.report(joined, tmp_path / "joined.html")
+
+
+def test_an_old_archive_joins_a_new_run_on_the_same_data(tmp_path):
+    old = hscore.load(FORMAT_1).sel(d=[3])
+    joined = xr.concat([old, run("levin", eta=old["eta"].values[0])], "method", **RECIPE)
+    assert {"levin", "branch-point"} <= {one.method for one in rank(joined, 3).contenders}
+    hscore.report(joined, tmp_path / "joined.html")
