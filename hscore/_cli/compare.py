@@ -33,6 +33,7 @@ from hscore._writing import check_page
 @options.coefficients
 @options.sampling
 @options.folder
+@click.option("--full", is_flag=True, help="Print every ranking whole, as a single -d does.")
 @options.format_option
 def compare(
     d: tuple[str, ...],
@@ -47,6 +48,7 @@ def compare(
     samples: int,
     seed: int,
     output: Path,
+    full: bool,
     form: str,
 ) -> None:
     """Run methods side by side; write results.nc and report.html."""
@@ -94,5 +96,5 @@ def compare(
     results.attrs["command"] = printable(shlex.join(["hscore", *sys.argv[1:]]))
     hscore.save(results, archive)
     hscore.report(results, page)
-    summarise(results, form)
+    summarise(results, form, full=full)
     say(f"Wrote {archive} and {page}")

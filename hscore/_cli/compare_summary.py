@@ -12,8 +12,6 @@ from hscore._ranking.standings import Standing
 from hscore._report import sentences
 from hscore._text import printable
 
-_LEADERS = 5
-_LEADING_FITS = 3
 _WIDTH = 100
 
 
@@ -38,16 +36,6 @@ def _line(one: Standing, ranking: Ranking) -> Row:
     }
 
 
-def _shown(ranking: Ranking, alone: bool) -> list[Standing]:
-    """A short list whole; of a long one, the leaders, the choice and the user's own."""
-    if alone or len(ranking.standings) <= 2 * _LEADERS:
-        return ranking.standings
-    fits = [one for one in ranking.standings if one.fitted and one.rank]
-    others = [one for one in ranking.standings if not one.fitted]
-    leaders = [ranking.choice, *fits[:_LEADING_FITS], *others[:_LEADERS]]
-    return [one for one in ranking.standings if one in leaders or one.own]
-
-
 def _key(ranked: list[Ranking]) -> str:
     standings = [one for ranking in ranked for one in ranking.standings]
     key = []
@@ -65,17 +53,57 @@ def _key(ranked: list[Ranking]) -> str:
     return " ".join(key)
 
 
-def _print_tables(ranked: list[Ranking]) -> None:
+def _print_rankings(ranked: list[Ranking]) -> None:
     for ranking in ranked:
         verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
         print(printable(f"d = {ranking.d}: {verdict}"))
         _paragraph(sentences.reason(ranking), "  ")
-        print_table([_line(one, ranking) for one in _shown(ranking, alone=len(ranked) == 1)])
+        print_table([_line(one, ranking) for one in ranking.standings])
         print()
     _paragraph(_key(ranked))
-    for note in dict.fromkeys(note for ranking in ranked for note in ranking.notes):
-        ds = ", ".join(str(ranking.d) for ranking in ranked if note in ranking.notes)
-        _paragraph(f"On the simulations at d = {ds}: {note}")
+
+
+def _accuracy(one: Standing | None, ranking: Ranking) -> str:
+    if one is None or one.rank is None:
+        return ""
+    if not ranking.by_simulation:
+        return f"{percent(one.score)} in b_n"
+    return f"{percent(one.z_error)} ({percent(one.worst)})"
+
+
+def _answer(ranking: Ranking) -> Row:
+    choice = ranking.choice
+    unfitted = ranking.best_unfitted if choice and choice.fitted else choice
+    return {
+        "d": ranking.d,
+        "use": choice.method if choice else "no choice",
+        "error": _accuracy(choice, ranking),
+        "best that is not a fit": unfitted.method if unfitted else "",
+        "its error": _accuracy(unfitted, ranking),
+    }
+
+
+def _print_answers(ranked: list[Ranking]) -> None:
+    print_table([_answer(ranking) for ranking in ranked])
+    print()
+    own = dict.fromkeys(one.method for ranking in ranked for one in ranking.standings if one.own)
+    for sentence in sentences.standings(ranked, list(own)):
+        print(printable(sentence))
+    if own:
+        print()
+    key = []
+    if any(ranking.by_simulation for ranking in ranked):
+        key += ["An error is the typical deviation of Z from simulations of the stable fluid, with"]
+        key += ["the largest in brackets."]
+    if not all(ranking.by_simulation for ranking in ranked):
+        key += ["Without simulations, it is the error in predicting hidden coefficients b_n."]
+    _paragraph(" ".join([*key, "For the full rankings, add --full or give a single -d."]))
+
+
+def _print_summary(ranked: list[Ranking], full: bool) -> None:
+    (_print_rankings if full or len(ranked) == 1 else _print_answers)(ranked)
+    for note in sentences.simulation_notes(ranked):
+        _paragraph(note)
 
 
 def _rows(results: xr.Dataset, ranking: Ranking) -> list[Row]:
@@ -105,11 +133,11 @@ def _rows(results: xr.Dataset, ranking: Ranking) -> list[Row]:
     return rows
 
 
-def summarise(results: xr.Dataset, form: str) -> None:
+def summarise(results: xr.Dataset, form: str, *, full: bool) -> None:
     """The rankings to stdout, and what failed to stderr."""
     ranked = rankings(results)
     rows = [row for ranking in ranked for row in _rows(results, ranking)]
-    emit(rows, form, lambda: _print_tables(ranked))
+    emit(rows, form, lambda: _print_summary(ranked, full))
     problems = [row["message"] for row in rows if row["status"] == "failed"]
     if "diagnostic_errors" in results:
         problems += results["diagnostic_errors"].values.ravel().tolist()

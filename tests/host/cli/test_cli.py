@@ -13,7 +13,8 @@ from hscore._cli.output import emit
 
 def test_the_main_job(cli, tmp_path):
     done = cli("compare", "--samples", "50")
-    choices = dict(re.findall(r"d = (\d): use (\S+)\.", done.stdout))
+    choices = dict(re.findall(r"^(\d)  (\S+)", done.stdout, re.MULTILINE))
+    assert len(done.stdout.splitlines()) <= 24
     assert list(choices) == list("123456789")
     assert choices == {"1": "tonks"} | dict.fromkeys("23456789", "reference")
     assert "compared" in done.stderr
@@ -26,6 +27,13 @@ def test_the_main_job(cli, tmp_path):
     plugins = ",".join(results["plugin"].values)
     cli("report", "results/results.nc", "-o", "again.html", HSCORE_DISABLE=plugins)
     assert (tmp_path / "again.html").read_bytes() == (tmp_path / "results/report.html").read_bytes()
+
+
+def test_the_full_rankings_are_printed_for_one_dimension_or_on_request(cli):
+    arguments = ("compare", "-m", "pade", "-m", "virial:terms=2", "--samples", 0)
+    assert "virial" not in cli(*arguments, "-d", "2,3").stdout.replace("virial coeff", "")
+    assert cli(*arguments, "-d", "2,3", "--full").stdout.count("virial:terms=2") == 2
+    assert cli(*arguments, "-d", "3").stdout.count("virial:terms=2") == 1
 
 
 def test_eval_keeps_every_digit_in_csv_and_json(cli):
