@@ -73,8 +73,8 @@ def eval_(
 ) -> None:
     """Thermodynamic properties of a fluid, a solid or a mixture, with error bars.
 
-    SPEC is a method, as NAME or NAME:key=value,key=value; hscore list shows them. For a mixture
-    it is the pure fluid, and lengths are in the unit of the diameters.
+    SPEC is a method, as NAME or NAME:key=value,key=value; hscore list shows them. Without it,
+    the best is taken. For a mixture it is the pure fluid, and lengths are in the diameters' unit.
     """
     eos = options.chosen_equation(**equation)
     variable, values = _state(eta=eta, density=density, pressure=pressure)

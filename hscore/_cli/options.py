@@ -12,11 +12,13 @@ import click
 import numpy as np
 
 from hscore._cli import file_options
+from hscore._cli.output import say
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._errors import InputError
 from hscore._numerics.types import Array
 from hscore._plugins.building import build
+from hscore._plugins.data import virial_series
 from hscore._virial.conventions import dimension
 
 MAX_ROWS = 100_000
@@ -131,11 +133,11 @@ def check_file_options(
         raise InputError("--convention describes a file, so it needs --coefficients")
 
 
-equation_options = _together(click.argument("spec"), dimension_option, coefficients)
+equation_options = _together(click.argument("spec", required=False), dimension_option, coefficients)
 
 
 def chosen_equation(
-    spec: str,
+    spec: str | None,
     d: int | None,
     source: str | None,
     coefficients: Path | None,
@@ -144,15 +146,20 @@ def chosen_equation(
 ) -> EquationOfState:
     """The equation of state that the `equation_options` describe."""
     check_file_options(source, coefficients, convention)
+    series = None
     if coefficients:
         from hscore._readers.coefficients import read_coefficients
 
-        return build(
-            spec, series=read_coefficients(coefficients, d, convention=convention, **table)
-        )
+        series = read_coefficients(coefficients, d, convention=convention, **table)
+        d = series.d
     if d is None:
         raise InputError("give the dimension with -d, as in -d 3")
-    return build(spec, d, source=source)
+    if spec is None:
+        from hscore._compare.best_method import best_spec
+
+        spec = best_spec(d, virial_series(d, source) if source else series)
+        say(f"No method was named, so this is {spec}, which hscore compare chooses at d = {d}.")
+    return build(spec, d, source=source, series=series)
 
 
 def equation(command: Command) -> Command:

@@ -168,3 +168,10 @@ def test_a_quick_evaluation_loads_no_heavy_library():
     ]
     imports = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr
     assert not re.search(r"\| +(xarray|scipy|plotly|jinja2|pandas|rich)\b", imports)
+
+
+@pytest.mark.parametrize(("d", "best"), [(1, "tonks"), (3, "reference")])
+def test_eval_takes_the_best_method_if_none_is_named_and_says_so(cli, d, best):
+    done = cli("eval", "-d", d, "--eta", 0.4)
+    assert done.stdout == cli("eval", best, "-d", d, "--eta", 0.4).stdout
+    assert f"this is {best}" in done.stderr
