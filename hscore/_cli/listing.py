@@ -7,8 +7,9 @@ from typing import Any
 import attrs
 import click
 
-from hscore._cli import options
+from hscore._cli import list_data, options
 from hscore._cli.output import Row, emit
+from hscore._errors import InputError
 from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import CoefficientSource, Diagnostic, Method, Parameter
 from hscore._plugins.registry import installed, registry
@@ -20,6 +21,7 @@ _RECORDS: dict[str, type[Any]] = {
     "diagnostics": Diagnostic,
     "rules": MixingRule,
 }
+_DATA = ("coefficients", "simulations")
 
 
 def _parameter(parameter: Parameter) -> str:
@@ -32,13 +34,15 @@ def _dimensions(dimensions: Collection[int] | None) -> str:
     return "any" if dimensions is None else ",".join(map(str, dimensions))
 
 
-def _rows(topic: str) -> list[Row]:
+def _rows(topic: str, ds: Collection[int] | None) -> list[Row]:
     if topic == "plugins":
         return [attrs.asdict(plugin) for plugin in installed("plugins")]
     rows = []
     for plugin, item in registry().offers(_RECORDS[topic]):
         row: Row = {"name": item.name}
         if not isinstance(item, Diagnostic):
+            if ds and item.dimensions is not None and {*ds}.isdisjoint(item.dimensions):
+                continue
             row["dimensions"] = _dimensions(item.dimensions)
         if isinstance(item, Method):
             row["parameters"] = ", ".join(map(_parameter, item.parameters))
@@ -63,9 +67,17 @@ def _paragraphs(rows: list[Row]) -> None:
 
 
 @click.command("list")
-@click.argument("topic", type=click.Choice([*_RECORDS, "plugins"]), default="methods")
+@click.argument("topic", type=click.Choice([*_RECORDS, *_DATA, "plugins"]), default="methods")
+@click.option("-d", "--dimension", "d", multiple=True, help="Only for these: 3, 1-9 or 2,3.")
+@click.option("--source", help="For coefficients: a named source; best if not given.")
 @options.format_option
-def list_(topic: str, form: str) -> None:
-    """What is installed, with citations."""
-    rows = _rows(topic)
+def list_(topic: str, d: tuple[str, ...], source: str | None, form: str) -> None:
+    """What is installed, with citations: methods, data and more."""
+    ds = options.dimensions(d) if d else None
+    if source and topic != "coefficients":
+        raise InputError("--source goes with hscore list coefficients")
+    if topic in _DATA:
+        list_data.show(topic, ds, source, form)
+        return
+    rows = _rows(topic, ds)
     emit(rows, form, None if topic == "plugins" else lambda: _paragraphs(rows))
