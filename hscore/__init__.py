@@ -46,10 +46,10 @@ if TYPE_CHECKING:
     from hscore._archive.diff import diff
     from hscore._archive.netcdf import load, save
     from hscore._check.verdict import check
-    from hscore._coexistence import coexistence
+    from hscore._coexistence import Coexistence, coexistence
     from hscore._compare.comparison import compare
     from hscore._export.languages import export
-    from hscore._mixtures.mixture import mixture
+    from hscore._mixtures.mixture import Mixture, mixture
     from hscore._readers.coefficients import read_coefficients
     from hscore._readers.simulation import read_simulation
     from hscore._report.figures import figures
@@ -58,6 +58,8 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that a quick evaluation pays for neither xarray nor Plotly.
 _LAZY = {
+    "Coexistence": "_coexistence",
+    "Mixture": "_mixtures.mixture",
     "check": "_check.verdict",
     "coexistence": "_coexistence",
     "compare": "_compare.comparison",
@@ -78,6 +80,7 @@ __all__ = [
     "Case",
     "CoefficientOverflowError",
     "CoefficientSource",
+    "Coexistence",
     "Curve",
     "Diagnostic",
     "DomainWarning",
@@ -94,6 +97,7 @@ __all__ = [
     "Landmark",
     "Method",
     "MixingRule",
+    "Mixture",
     "MixtureSimulation",
     "Parameter",
     "PluginError",

@@ -375,6 +375,12 @@ class EquationOfState:
 
     __copy__ = __deepcopy__
 
+    def _repr_latex_(self) -> str | None:
+        """For a notebook, which shows the plain text if this is None."""
+        from hscore._export.languages import for_notebook
+
+        return for_notebook(self)
+
     def __repr__(self) -> str:
         basis = f"b_1..b_{len(self.series)} of {self.series.source!r}"
         radius, anchor = self.radius_of_convergence, self.form.anchor

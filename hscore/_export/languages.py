@@ -1,5 +1,6 @@
 """Z(η) as a formula for a paper, or as a function for another program."""
 
+import re
 import textwrap
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from hscore._eos.equation import EquationOfState
-from hscore._errors import InputError, unknown_name
+from hscore._errors import HscoreError, InputError, unknown_name
 from hscore._export import code, latex
 from hscore._export.expression import Tree, evaluate
 from hscore._export.recipe import points, recipe, traced, verify
@@ -82,6 +83,18 @@ def latex_lines(eos: EquationOfState) -> list[str]:
     if eos.form.definition:
         return list(eos.form.definition)
     return [f"{left} = {' '.join(rows)}" for left, rows in _equations(eos, fewest_digits=7)]
+
+
+def for_notebook(eos: EquationOfState) -> str | None:
+    """The equations and what to know of them, for MathJax or KaTeX; None if there are none."""
+    try:
+        lines = latex_lines(eos)
+    except HscoreError:
+        return None
+    # Notebooks agree on no escapes inside \text, so what would need one is left out.
+    words = [re.sub(r"[\\{}$%&#^_~<>]", " ", printable(text)) for text in (eos.spec, *eos.notes)]
+    rows = [rf"\text{{{words[0]}}},\ d = {eos.d}", *lines, *(rf"\text{{{x}}}" for x in words[1:])]
+    return r"$$\begin{aligned} & " + r" \\ & ".join(rows) + r" \end{aligned}$$"
 
 
 def _latex(eos: EquationOfState) -> str:

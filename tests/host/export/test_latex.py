@@ -145,3 +145,11 @@ def test_random_formulas_keep_their_value_and_their_order_of_operations(function
 def test_a_number_times_a_power_of_a_number_keeps_its_dot():
     text = hscore.export(built(hscore.Formula(lambda e: 3 * 2**e - 2)), "latex")
     assert r"3 \cdot 2^{\eta}" in text
+
+
+@pytest.mark.parametrize("spec", ["carnahan-starling", "consensus", "alexanian", "reference"])
+def test_a_notebook_gets_the_equation_typeset(spec):
+    eos = hscore.build(spec, d=3)
+    shown = eos._repr_latex_()
+    assert shown.startswith("$$")
+    assert all(text in shown for text in [spec, *latex_lines(eos)])

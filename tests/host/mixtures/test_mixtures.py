@@ -187,3 +187,11 @@ def test_bad_input(change, message):
 def test_bad_pairing(fluid, d, rule, message):
     with pytest.raises(hscore.InputError, match=message):
         hscore.mixture(fluid, d, **BINARY, rule=rule)
+
+
+def test_results_have_public_types():
+    mix = hscore.mixture("pade", 3, diameters=[1, 0.5], fractions=[0.5, 0.5])
+    assert isinstance(mix, hscore.Mixture)
+    assert isinstance(
+        hscore.coexistence("pade", "speedy-crystal", 3, samples=0), hscore.Coexistence
+    )
