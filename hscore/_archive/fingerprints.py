@@ -48,7 +48,7 @@ def with_fingerprints(results: xr.Dataset) -> xr.Dataset:
     """With one for each cell that lacks it."""
     if "status" not in results or not (unmarked := _unmarked(results)).any():
         return results
-    marks = xr.where(unmarked, _fingerprints(results), results.get(NAME, ""))
+    marks = _fingerprints(results).broadcast_like(unmarked).where(unmarked, results.get(NAME, ""))
     meaning = "digests of the coefficients, simulations and grid that the method was judged on"
     return results.assign({NAME: (marks.dims, marks.values.astype(object), {"long_name": meaning})})
 

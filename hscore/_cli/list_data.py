@@ -13,6 +13,8 @@ from hscore._virial.conventions import convert, sphere_volume
 
 # Rods have exact coefficients without end.
 _MOST_ORDERS = 20
+# Of the columns that have an error.
+_HEADINGS = {"b": "b_n", "reduced": "B_n/B_2^(n-1)", "Z": "Z"}
 
 
 def _coefficients(ds: Collection[int] | None, source: str) -> list[Row]:
@@ -85,10 +87,9 @@ def _simulations(ds: Collection[int] | None) -> list[Row]:
 
 def _print(rows: list[Row]) -> None:
     """Each value with its error, and each source's citation once, below."""
-    headings = {"b": "b_n", "reduced": "B_n/B_2^(n-1)"}
     print_table([
         {
-            headings.get(name, name): bracketed(x, row[f"{name}_std"]) if f"{name}_std" in row else x
+            _HEADINGS.get(name, name): bracketed(x, row[f"{name}_std"]) if name in _HEADINGS else x
             for name, x in row.items()
             if not name.endswith(("_std", "citation", "note"))
         }

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hscore
+from building import built
 from hscore._export import code, latex
 from hscore._export.expression import trace
 from hscore._export.languages import latex_lines
