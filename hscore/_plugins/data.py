@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import attrs
 
-from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe
+from hscore._errors import HscoreWarning, PluginError, UnsupportedError, describe, unknown_name
 from hscore._plugins.hooks import HOOK_OF
 from hscore._plugins.records import CoefficientSource, Landmark, Simulation
 from hscore._plugins.registry import DISABLE, Plugin, installed, registry
@@ -121,16 +121,22 @@ def fluid_range(d: int) -> float:
     return landmark(d, "freezing") or (0.9 if d == 1 else (d + 1) / 2**d)
 
 
-def with_branches(sets: Iterable[Simulation], d: int) -> list[Simulation]:
-    """The sets of dimension d, each with `stable` filled in."""
-    freezing = landmark(d, "freezing") or math.inf
+def with_branches(sets: Iterable[Simulation], d: int, phase: str = "fluid") -> list[Simulation]:
+    """The sets of one dimension and phase, each with `stable` filled in."""
+    low, high = 0.0, landmark(d, "freezing") or math.inf
+    if phase == "crystal":
+        low, high = landmark(d, "melting") or 0.0, math.inf
     return [
-        attrs.evolve(one, stable=(one.eta <= freezing).tolist()) if one.stable is None else one
+        attrs.evolve(one, stable=(low <= one.eta) & (one.eta <= high))
+        if one.stable is None
+        else one
         for one in sets
-        if one.d == d
+        if one.d == d and one.phase == phase
     ]
 
 
-def simulations(d: int) -> list[Simulation]:
-    """The installed simulation results of dimension d."""
-    return with_branches(installed(Simulation), dimension(d))
+def simulations(d: int, phase: str = "fluid") -> list[Simulation]:
+    """The installed simulation results of dimension d, for the "fluid" or the "crystal"."""
+    if phase not in (known := ("fluid", "crystal")):
+        raise unknown_name("phase", phase, known)
+    return with_branches(installed(Simulation), dimension(d), phase)

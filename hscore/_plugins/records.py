@@ -134,6 +134,8 @@ class Simulation:
     `stable` marks the points on the stable fluid branch; by default those up to freezing.
     `particles` is the N at which Z was measured, one for all points or one each: NaN if it is
     unknown, and infinite if Z is already that of an infinite system. The report prints `note`.
+    Only runs whose `phase` is "fluid" judge fluids. Those of a "crystal" may give its
+    `excess_free_energy` per particle in kT, which is NaN where it was not measured.
     """
 
     name: str
@@ -145,8 +147,13 @@ class Simulation:
     citation: str = attrs.field(default="", kw_only=True)
     particles: Array = attrs.field(default=math.nan, kw_only=True, converter=_column)
     note: str = attrs.field(default="", kw_only=True)
+    phase: str = attrs.field(default="fluid", kw_only=True, validator=in_(("fluid", "crystal")))
+    excess_free_energy: Array = attrs.field(kw_only=True, converter=_column)
+    excess_free_energy_std: Array = attrs.field(kw_only=True, converter=_column)
 
     @Z_std.default
+    @excess_free_energy.default
+    @excess_free_energy_std.default
     def _unknown(self) -> Array:
         return math.nan * self.Z
 
@@ -154,6 +161,8 @@ class Simulation:
         columns = (self.eta, self.Z, self.Z_std, self.Z if self.stable is None else self.stable)
         if any(np.shape(column) != (self.eta.size,) for column in columns):
             raise InputError(f"{self.name}: eta, Z, Z_std and stable must be rows of one length")
+        if {self.excess_free_energy.shape, self.excess_free_energy_std.shape} != {self.eta.shape}:
+            raise InputError(f"{self.name}: the free energy and its error need a value at each eta")
         if not np.isfinite(self.eta + self.Z).all() or np.any(self.Z_std < 0):
             raise InputError(f"{self.name}: eta and Z must be finite, and Z_std not negative")
         if self.particles.shape not in ((1,), self.eta.shape) or np.any(self.particles < 2):

@@ -109,3 +109,10 @@ def test_files_are_validated_on_load(tmp_path, text, message):
     (tmp_path / "new.csv").write_text(text)
     with pytest.raises(hscore.InputError, match=message):
         hscore_catalog.read_source(tmp_path / "new.csv")
+
+
+def test_a_crystals_runs_are_kept_apart_from_the_fluids(register):
+    register(hscore.Simulation("mine", 3, [0.5, 0.6], [9.7, 15.4], phase="crystal"))
+    assert "mine" not in [one.name for one in hscore.simulations(3)]
+    (mine,) = [one for one in hscore.simulations(3, "crystal") if one.name == "mine"]
+    assert mine.stable == [False, True]
