@@ -11,7 +11,8 @@ import numpy as np
 
 from hscore.numerics import Array
 from hscore_simulate import pairs
-from hscore_simulate.neighbours import Lists, aligned, append_bits, build, kernel
+from hscore_simulate.compiling import compiled
+from hscore_simulate.neighbours import Lists, aligned, append_bits, build
 
 _LEAVES_SKIN = -1
 # The sums kept for each block of collisions: time, Δv·r, and contact distance.
@@ -51,7 +52,7 @@ def allocate(lists: Lists) -> Events:
     )
 
 
-@kernel
+@compiled
 def _predict(lists: Lists, events: Events, i: int, now: float, skipped: int) -> float:
     """Find the next event of sphere i, among its neighbours after the first `skipped`."""
     lanes, x, v, images = lists.lanes, lists.x, events.v, lists.image
@@ -84,7 +85,7 @@ def _predict(lists: Lists, events: Events, i: int, now: float, skipped: int) -> 
     return float(max(earliest, now))  # a pair that overlaps by rounding collides at once
 
 
-@kernel
+@compiled
 def _reschedule(lists: Lists, events: Events, i: int, now: float) -> None:
     node, winner, one = np.uint64(len(lists.radius) + i), i, np.uint64(1)
     events.time[node] = _predict(lists, events, i, now, 0)
@@ -97,7 +98,7 @@ def _reschedule(lists: Lists, events: Events, i: int, now: float) -> None:
         events.order[node], events.winner[node] = order, winner
 
 
-@kernel
+@compiled
 def _begin_epoch(lists: Lists, events: Events, velocities: Array) -> None:
     particles = len(lists.radius)
     for i in range(particles):
@@ -113,7 +114,7 @@ def _begin_epoch(lists: Lists, events: Events, velocities: Array) -> None:
         events.time[node], events.winner[node] = events.time[child], events.winner[child]
 
 
-@kernel
+@compiled
 def _end_epoch(
     lists: Lists, events: Events, now: float, positions: Array, velocities: Array
 ) -> None:
@@ -125,7 +126,7 @@ def _end_epoch(
             velocities[lists.sphere[i], axis] = events.v[i, axis]
 
 
-@kernel
+@compiled
 def _collide(lists: Lists, events: Events, i: int, j: int, now: float) -> float:
     """Bounce two spheres, and return Δv·r."""
     events.collisions[i] += 1
@@ -137,7 +138,7 @@ def _collide(lists: Lists, events: Events, i: int, j: int, now: float) -> float:
     return virial
 
 
-@kernel
+@compiled
 def advance(
     lists: Lists,
     events: Events,

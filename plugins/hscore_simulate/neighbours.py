@@ -4,27 +4,19 @@ The lists hold every pair whose surfaces are closer than the skin, with its near
 stay complete until some sphere has moved half the skin.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from hscore.numerics import Array
 from hscore_simulate import pairs
+from hscore_simulate.compiling import compiled
 from hscore_simulate.tuning import binning
 
-# The kernels allocate nothing, so they need no reference counts (_nrt).
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "forceinline": True}
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 # Covers the rounding of single-precision positions, in units of the cell.
 _ROUNDING = 2e-6
 _BITS_AT_ONCE = 2
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile with Numba, once for each dimension, and keep the result on disk."""
-    return cast(_Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+kernel = compiled
 
 
 class Lists(NamedTuple):
@@ -102,7 +94,7 @@ def _adjacent_bins(bins: int, binned_axes: int) -> Array:
     return np.ascontiguousarray(np.where(later < total, later, -1), dtype=np.int32)
 
 
-@kernel
+@compiled
 def _sort_into_bins(lists: Lists, positions: Array, radii: Array) -> None:
     """Copy the spheres in, bin by bin, each moved by a lattice vector to near the origin."""
     start = lists.bin_start
@@ -130,7 +122,7 @@ def _sort_into_bins(lists: Lists, positions: Array, radii: Array) -> None:
             lists.coarse[axis, i] = int(np.floor(lists.x[i, axis] / pairs.COARSE_STEP))
 
 
-@kernel
+@compiled
 def _gather(lists: Lists, index: int) -> int:
     """Put the spheres of a bin and of its later neighbours side by side, and count them."""
     n = np.uint64(0)
@@ -145,7 +137,7 @@ def _gather(lists: Lists, index: int) -> int:
     return int(n)
 
 
-@kernel
+@compiled
 def append_bits(found: Array, count: int, first: int, bits: int) -> int:
     """Append `first` plus the position of each set bit, and return the new count."""
     while True:
@@ -157,7 +149,7 @@ def append_bits(found: Array, count: int, first: int, bits: int) -> int:
             return count
 
 
-@kernel
+@compiled
 def _sieve(lists: Lists, own: int, gathered: int, reach: float) -> int:
     """List in `hits` the later gathered spheres that may be within reach, and count them."""
     rounding = np.sqrt(len(lists.axes)) * pairs.COARSE_STEP
@@ -169,7 +161,7 @@ def _sieve(lists: Lists, own: int, gathered: int, reach: float) -> int:
     return found
 
 
-@kernel
+@compiled
 def build(lists: Lists, positions: Array, radii: Array) -> bool:
     """Fill the lists; False if some sphere has more neighbours than there is room for."""
     _sort_into_bins(lists, positions, radii)
