@@ -11,6 +11,8 @@ Z_DEVIATION = "Z_deviation"  # Z/Z_simulated - 1, along sim_point
 COEFFICIENT_ERROR = "coefficient_error"  # relative, in predicting hidden coefficients
 COEFFICIENTS_GIVEN = "coefficients_given"  # how many were left visible for that
 COEFFICIENTS_USED = "coefficients_used"
+HELD_OUT_ERROR = "held_out_error"  # RMS relative, of a fit at each point left out in turn
+HELD_OUT_DENSE_ERROR = "held_out_dense_error"  # the same, with the densest quarter left out
 SOUND = "sound"
 FAULTS = "faults"
 SCORE = "score"  # any further relative error; the only role that several variables may have
@@ -23,6 +25,8 @@ ALL = (
     COEFFICIENT_ERROR,
     COEFFICIENTS_GIVEN,
     COEFFICIENTS_USED,
+    HELD_OUT_ERROR,
+    HELD_OUT_DENSE_ERROR,
     SOUND,
     FAULTS,
     SCORE,

@@ -1,0 +1,39 @@
+"""How much each simulated point counts in an RMS error."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hscore._numerics.types import Array
+from hscore._virial.conventions import sphere_volume
+
+# Past this density disks feel their transition, and every virial method is off by the same 11 %.
+LAST_DENSITY_OF_DISKS = 0.80
+_ROUNDING = 1e-6  # of a packing fraction that was worked out from a density
+
+
+def range_weights(eta: Array, start: float) -> Array:
+    """Each point's share of the range from `start` to the densest: the part nearest to it.
+
+    Points at one η split their share.
+    """
+    distinct, which, copies = np.unique(eta, return_inverse=True, return_counts=True)
+    if len(distinct) < 2:
+        return np.ones(len(eta)) / len(eta)
+    edges = np.array([start, *(distinct[:-1] + distinct[1:]) / 2, distinct[-1]])
+    return (np.diff(edges) / copies / (edges[-1] - start))[which]
+
+
+def fluid_weights(d: int, eta: ArrayLike) -> Array:
+    """The weights of points of the stable fluid in the RMS error by which methods are ranked.
+
+    Each point stands for the stretch of η that is nearest to it, from 0 to the densest point, so
+    their spacing does not matter. The weights add up to 1. Disks past density 0.80 get 0.
+    """
+    eta = np.asarray(eta, dtype=float)
+    end = LAST_DENSITY_OF_DISKS * sphere_volume(2) if d == 2 else math.inf
+    is_judged = eta <= end * (1 + _ROUNDING)
+    weights = np.zeros(eta.shape)
+    weights[is_judged] = range_weights(eta[is_judged], start=0.0)
+    return weights
