@@ -41,6 +41,9 @@ class VirialSeries:
     An error that is not given is NaN. `series[n]` is b_n; inside a builder it may be an array
     with one value for each Monte Carlo sample, and `b` then has a leading sample axis.
     `convention` says how `b` and `std` are given: "b", "reduced" or "sigma".
+
+    A series of another model, such as a lattice gas, states `eta_max`, the top of its own range.
+    It then gets none of the landmarks and simulations of spheres.
     """
 
     d: int
@@ -48,6 +51,7 @@ class VirialSeries:
     std: Array
     source: str
     origins: tuple[str, ...]
+    eta_max: float | None = None
 
     def __init__(
         self,
@@ -58,8 +62,11 @@ class VirialSeries:
         convention: str = "b",
         source: str = "user",
         origins: Iterable[str] | None = None,
+        eta_max: float | None = None,
     ) -> None:
         d = dimension(d)
+        if eta_max is not None and not (isinstance(eta_max, numbers.Real) and 0 < eta_max < 1):
+            raise InputError(f"eta_max must lie between 0 and 1, not {eta_max!r}")
         values = convert(_real_entries(b, "b_"), d, convention, "b")
         if std is None:
             errors = np.full(len(values), math.nan)
@@ -79,7 +86,7 @@ class VirialSeries:
             values[1], errors[1] = 2.0 ** (d - 1), np.nan_to_num(errors[1])
         values.flags.writeable = errors.flags.writeable = False
         names = (source,) * len(values) if origins is None else tuple(origins)
-        self.__attrs_init__(d, values, errors, source, names)
+        self.__attrs_init__(d, values, errors, source, names, eta_max and float(eta_max))
 
     def __len__(self) -> int:
         return len(self.std)
@@ -111,7 +118,8 @@ class VirialSeries:
         shown = np.array2string(
             self.b, separator=", ", threshold=24, formatter={"all": "{:.7g}".format}
         )
-        return f"VirialSeries(d={self.d}, source={self.source!r}, {len(self)} terms, b={shown})"
+        extent = f"{len(self)} terms" + (f", eta_max={self.eta_max:g}" if self.eta_max else "")
+        return f"VirialSeries(d={self.d}, source={self.source!r}, {extent}, b={shown})"
 
 
 def replaced(series: VirialSeries, **changes: object) -> VirialSeries:

@@ -1,0 +1,1 @@
+"""The constants of a formula, found by least squares."""
