@@ -14,6 +14,7 @@ import numpy as np
 import hscore
 from hscore.numerics import Array
 from hscore_simulate import analysis, segment, tuning
+from hscore_simulate.engine import SimulationError
 from hscore_simulate.records import COLUMNS, Records, Row, identity
 from hscore_simulate.system import Run, positive, system, whole
 from hscore_simulate.workers import cores
@@ -86,7 +87,7 @@ def _carry_out(
                 waiting = waiting if job.row else [job, *waiting]
                 report()
     except futures.BrokenExecutor as error:
-        raise segment.SimulationError(
+        raise SimulationError(
             "a worker process died; if there is an output file, the same command goes on from it"
         ) from error
     finally:

@@ -10,6 +10,7 @@ import numpy as np
 import hscore
 from hscore.numerics import Array
 from hscore_simulate import dynamics, neighbours, start, tuning
+from hscore_simulate.engine import SimulationError
 from hscore_simulate.order import has_aligned_bonds
 from hscore_simulate.system import Run, System
 
@@ -17,10 +18,6 @@ from hscore_simulate.system import Run, System
 _DEEPEST_OVERLAP, _LARGEST_DRIFT = 1e-7, 1e-9
 # Pushing apart has stalled if this many rounds do not halve the overlaps.
 _PATIENCE = 60
-
-
-class SimulationError(hscore.HscoreError, RuntimeError):
-    """A run broke a law that it must keep, or its worker was lost."""
 
 
 @attrs.frozen(eq=False)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hscore.numerics import Array
-from hscore_simulate.neighbours import Lists, kernel
+from hscore_simulate.compiling import compiled
+from hscore_simulate.neighbours import Lists
 
 # Pushing a little past contact ends the overlaps in a finite number of sweeps.
 _CLEARANCE = 1.002
@@ -11,7 +12,7 @@ _OVERSHOOT = 1.5
 _SWEEPS = 20
 
 
-@kernel
+@compiled
 def push_apart(lists: Lists, positions: Array) -> float:
     """Separate each overlapping pair in turn. Returns the summed overlap before; 0 means done."""
     d, x, particles = len(lists.axes), lists.x, len(lists.radius)

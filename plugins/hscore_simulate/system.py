@@ -86,6 +86,10 @@ class Run:
     equilibration: int  # collisions for each sphere before measuring
     collisions: int | None
     precision: float | None
+    start: str = "fluid"
+    replica: int = 0
+    pairs: bool = False
+    free_energy: bool = False
 
     @property
     def target(self) -> str:
@@ -98,7 +102,8 @@ class Run:
 
     def random_numbers(self) -> np.random.Generator:
         """Its own stream: the same whatever other runs are made, and unrelated to theirs."""
-        identity = repr((attrs.astuple(self.system), self.seed)).encode()
+        variant = () if (self.start, self.replica) == ("fluid", 0) else (self.start, self.replica)
+        identity = repr((attrs.astuple(self.system), self.seed, *variant)).encode()
         return np.random.default_rng(int.from_bytes(hashlib.sha256(identity).digest()))
 
 
