@@ -17,6 +17,7 @@ from hscore._errors import (
     UnknownNameError,
     UnsupportedError,
 )
+from hscore._fitting.constant import Constant
 from hscore._forms.base import Form, Singularity
 from hscore._forms.formula import Formula, FreeEnergy
 from hscore._forms.implicit import Implicit
@@ -81,6 +82,7 @@ __all__ = [
     "CoefficientOverflowError",
     "CoefficientSource",
     "Coexistence",
+    "Constant",
     "Curve",
     "Diagnostic",
     "DomainWarning",

@@ -101,23 +101,32 @@ def _undisputed(offers: list[tuple[Plugin, Landmark]]) -> Landmark | None:
     return None
 
 
-def landmarks(d: int) -> dict[str, Landmark]:
-    """Those of dimension d by name. Of several with one name, pluggy's order decides."""
+def _of_spheres(d: int | VirialSeries) -> int | None:
+    """The dimension whose data apply. None do to a series that states its own range."""
+    if isinstance(d, VirialSeries):
+        return None if d.eta_max else d.d
+    return d
+
+
+def landmarks(d: int | VirialSeries) -> dict[str, Landmark]:
+    """Those of a dimension or a series, by name. Of several with one name, pluggy's order rules."""
     by_name = collections.defaultdict(list)
     for plugin, mark in registry().offers(Landmark):
-        if mark.d == d:
+        if mark.d == _of_spheres(d):
             by_name[mark.name].append((plugin, mark))
     return {name: kept for name, offers in by_name.items() if (kept := _undisputed(offers))}
 
 
-def landmark(d: int, name: str) -> float | None:
+def landmark(d: int | VirialSeries, name: str) -> float | None:
     """The packing fraction of "freezing", "melting", "random_close_packing" or "close_packing"."""
     mark = landmarks(d).get(name)
     return mark.eta if mark else None
 
 
-def fluid_range(d: int) -> float:
-    """The top of the default range of η: freezing, or else a convention that tracks it."""
+def fluid_range(d: int | VirialSeries) -> float:
+    """The top of the default range of η: a series' own, freezing, or a convention tracking it."""
+    if isinstance(d, VirialSeries):
+        return d.eta_max or fluid_range(d.d)
     return landmark(d, "freezing") or (0.9 if d == 1 else (d + 1) / 2**d)
 
 
@@ -135,8 +144,9 @@ def with_branches(sets: Iterable[Simulation], d: int, phase: str = "fluid") -> l
     ]
 
 
-def simulations(d: int, phase: str = "fluid") -> list[Simulation]:
-    """The installed simulation results of dimension d, for the "fluid" or the "crystal"."""
+def simulations(d: int | VirialSeries, phase: str = "fluid") -> list[Simulation]:
+    """The installed simulation results of a dimension or a series, for the "fluid" or "crystal"."""
     if phase not in (known := ("fluid", "crystal")):
         raise unknown_name("phase", phase, known)
-    return with_branches(installed(Simulation), dimension(d), phase)
+    spheres = _of_spheres(d) if isinstance(d, VirialSeries) else dimension(d)
+    return with_branches(installed(Simulation), spheres, phase) if spheres else []

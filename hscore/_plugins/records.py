@@ -9,11 +9,12 @@ from typing import Any, SupportsFloat
 
 import attrs
 import numpy as np
-from attrs.validators import deep_iterable, gt, in_, instance_of, is_callable, le, optional
+from attrs.validators import deep_iterable, gt, in_, instance_of, is_callable, le, optional, or_
 from numpy.typing import ArrayLike
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, unknown_name, whole_number
+from hscore._fitting.constant import Constant
 from hscore._forms.base import Form
 from hscore._numerics.types import Array
 from hscore._virial.conventions import dimension
@@ -75,6 +76,9 @@ class Parameter:
 
 _DIMENSIONS: Any = instance_of((list, tuple, range, set, frozenset))
 _PARAMETERS: Any = deep_iterable(instance_of(Parameter), instance_of((list, tuple)))
+_CONSTANTS: Any = or_(
+    is_callable(), deep_iterable(instance_of(Constant), instance_of((list, tuple)))
+)
 
 
 @attrs.frozen
@@ -86,6 +90,10 @@ class Method:
     all that are known. `dimensions` is None for any. `recommended` marks the estimate to
     prefer where no simulation can judge. Only methods whose `phase` is "fluid" are ranked.
     A `fallback` gives way to any other method of its name, where two would otherwise clash.
+
+    The host fits the `constants`, which reach `build` as keywords too. A method that makes a fit
+    of its own `takes_simulations`, as the keyword `simulations`. Like `terms`, either may be a
+    function of the parameters.
     """
 
     name: str = attrs.field(validator=_name)
@@ -100,6 +108,10 @@ class Method:
     recommended: bool = attrs.field(default=False, kw_only=True)
     phase: str = attrs.field(default="fluid", kw_only=True, validator=in_(PHASES))
     fallback: bool = attrs.field(default=False, kw_only=True)
+    constants: Sequence[Constant] | Callable[..., Sequence[Constant]] = attrs.field(
+        default=(), kw_only=True, validator=_CONSTANTS
+    )
+    takes_simulations: bool | Callable[..., bool] = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen
@@ -205,6 +217,8 @@ class Case:
     """What a diagnostic judges: `eos`, against everything known in its dimension.
 
     `eta` is the comparison's grid, and `rebuild(series)` the same method on other coefficients.
+    `refit_without(low, high)` is the same method fitted without the simulations in that range of
+    η, ends included. It is None for a method that cannot be refitted.
     """
 
     eos: EquationOfState
@@ -214,6 +228,7 @@ class Case:
     rebuild: Callable[[VirialSeries], EquationOfState]
     samples: int
     seed: int
+    refit_without: Callable[[float, float], EquationOfState] | None = None
 
 
 @attrs.frozen
