@@ -9,6 +9,7 @@ from hscore._numerics.pade import pade
 from hscore._numerics.power_series import derivative, divide, multiply, pad, polyval, power
 from hscore._numerics.roots import roots, solve_increasing
 from hscore._numerics.types import Array
+from hscore._ranking.weights import fluid_weights
 from hscore._virial.conventions import convert, sphere_volume
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "divide",
     "ensemble_shift",
     "finite_size_shifts",
+    "fluid_weights",
     "multiply",
     "pad",
     "pade",
