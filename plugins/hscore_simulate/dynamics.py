@@ -13,6 +13,7 @@ from hscore.numerics import Array
 from hscore_simulate import pairs
 from hscore_simulate.compiling import compiled
 from hscore_simulate.neighbours import Lists, aligned, append_bits, build
+from hscore_simulate.probe import Probe
 
 _LEAVES_SKIN = -1
 # The sums kept for each block of collisions: time, Δv·r, and contact distance.
@@ -139,6 +140,21 @@ def _collide(lists: Lists, events: Events, i: int, j: int, now: float) -> float:
 
 
 @compiled
+def _take_snapshot(lists: Lists, events: Events, probe: Probe, now: float) -> float:
+    """Copy the positions at this time, and return the time of the next snapshot."""
+    taken = probe.taken[0]
+    if taken == len(probe.snapshots):
+        return np.inf
+    for i in range(len(lists.radius)):
+        for axis in range(len(lists.axes)):
+            probe.snapshots[taken, lists.sphere[i], axis] = (
+                lists.x[i, axis] + events.v[i, axis] * now
+            )
+    probe.taken[0] += 1
+    return now + probe.interval
+
+
+@compiled
 def advance(
     lists: Lists,
     events: Events,
@@ -149,12 +165,15 @@ def advance(
     goal: int,
     block_size: int,
     blocks: Array,
+    probe: Probe,
 ) -> int:
     """Count collisions from `done` to `goal`. Stops early if the lists need more room."""
     while done < goal and build(lists, positions, radii):
         _begin_epoch(lists, events, velocities)
-        now = 0.0
+        now, snapshot_time = 0.0, probe.wait[0]
         while done < goal:
+            while snapshot_time < events.time[1]:
+                snapshot_time = _take_snapshot(lists, events, probe, snapshot_time)
             i, block = events.winner[1], done // block_size
             blocks[block, DURATION] += events.time[1] - now
             now, j = events.time[1], events.partner[i]
@@ -163,8 +182,12 @@ def advance(
             if events.partner_collisions[i] == events.collisions[j]:
                 blocks[block, VIRIAL] += _collide(lists, events, i, j, now)
                 blocks[block, CONTACTS] += lists.radius[i] + lists.radius[j]
+                if len(probe.species):
+                    one, other = probe.species[lists.sphere[i]], probe.species[lists.sphere[j]]
+                    probe.collided[probe.taken[0], one, other] += 1
                 done += 1
                 _reschedule(lists, events, j, now)
             _reschedule(lists, events, i, now)
         _end_epoch(lists, events, now, positions, velocities)
+        probe.wait[0] = snapshot_time - now
     return done

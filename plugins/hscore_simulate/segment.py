@@ -9,7 +9,7 @@ import numpy as np
 
 import hscore
 from hscore.numerics import Array
-from hscore_simulate import dynamics, neighbours, start, tuning
+from hscore_simulate import dynamics, neighbours, probe, start, tuning
 from hscore_simulate.engine import SimulationError
 from hscore_simulate.order import has_aligned_bonds
 from hscore_simulate.system import Run, System
@@ -106,7 +106,7 @@ def advance(run: Run, plan: tuning.Plan, state: State | None) -> tuple[State, Ar
     def go(done: int, goal: int) -> int:
         events = dynamics.allocate(cell.lists)
         arrays = (cell.lists, events, positions, velocities, cell.radii)
-        return int(dynamics.advance(*arrays, done, goal, plan.block, blocks))
+        return int(dynamics.advance(*arrays, done, goal, plan.block, blocks, probe.idle()))
 
     done = go(0, 0)  # compiles, before the clock starts
     began = time.thread_time()
