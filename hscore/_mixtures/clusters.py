@@ -11,12 +11,11 @@ homogeneous in the three contact distances, and its derivative in each is an ove
 """
 
 import functools
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from hscore._numerics import power_series as ps
+from hscore._numerics.balls import cap
 from hscore._numerics.types import Array
 
 # B_ijk is analytic in ln σ within π of the real axis, and grows no faster than σ^d. So this many
@@ -26,27 +25,6 @@ _WIDEST_PANEL = 2.0
 _LOG_GROWTH_PER_PANEL = 6.0
 
 
-@functools.cache
-def _cap_series(d: int) -> Array:
-    """I_s(m, m) / [s (1 - s)]^m in powers of s, to rounding error for s ≤ 1/2 (DLMF 8.17.8)."""
-    m = (d + 1) / 2
-    terms = [math.exp(math.lgamma(2 * m) - 2 * math.lgamma(m)) / m]
-    while terms[-1] / 2 ** len(terms) > 1e-18 * terms[0]:
-        n = len(terms) - 1
-        terms.append(terms[-1] * (2 * m + n) / (m + 1 + n))
-    return np.array(terms)
-
-
-def _cap(s: Array, d: int) -> Array:
-    """cap(θ) at s = sin²(θ/2): the incomplete beta function I_s(m, m), with m = (d + 1)/2.
-
-    SciPy has it too, but loading SciPy takes longer than all the rest of `hscore eval`.
-    """
-    smaller = np.minimum(s, 1 - s)
-    share = (smaller * (1 - smaller)) ** ((d + 1) / 2) * ps.polyval(_cap_series(d), smaller)
-    return np.asarray(np.where(s <= 0.5, share, 1 - share))
-
-
 def _direct_sums(sizes: Array, weights: Array, d: int) -> Array:
     """`partner_sums`, by visiting every triplet."""
     contact = sizes[:, None] + sizes
@@ -54,7 +32,7 @@ def _direct_sums(sizes: Array, weights: Array, d: int) -> Array:
     triplets = np.zeros(len(sizes))
     for i, share in enumerate(sizes / contact):
         # With share_j = σ_j/(σ_i + σ_j), sin²(θ_i/2) is share_j share_k.
-        caps = _cap(np.outer(share, share), d)
+        caps = cap(np.outer(share, share), d)
         over_k = excluded[i] * (caps @ (weights * excluded[i]))
         triplets[i] += weights @ over_k / 3
         triplets += 2 * weights[i] * over_k / 3
