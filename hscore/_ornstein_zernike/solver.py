@@ -1,81 +1,120 @@
-"""The approximate pair structure of a hard-sphere mixture, from the Ornstein-Zernike equation.
+"""Solves the Ornstein-Zernike equation under a closure, on a given grid.
 
-The closure is g = 1 + (exp(αγ) - 1)/α outside the cores, with γ = h - c. It is Percus-Yevick's
-at α = 0 and the hypernetted chain at α = 1. Lengths are in the largest diameter.
+The unknown is the indirect correlation γ = h - c. A closure gives g from it outside the cores.
 """
 
-import functools
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from hscore._errors import BuildError
+from hscore._numerics.anderson import anderson
 from hscore._numerics.types import Array
+from hscore._ornstein_zernike.panels import Panels
+from hscore._ornstein_zernike.spheres import Spheres
 from hscore._ornstein_zernike.transform import RadialTransform
 
-_SMALLEST_DENSITY_STEP = 1 / 64
+# g from γ(r), r and γ at contact. Their axes are (points, species, species), or broadcast so.
+Closure = Callable[[Array, Array, Array], Array]
+
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-10, 1e-3
+_SMALLEST_SHARE = 1 / 256
 
 
-_transform = functools.lru_cache(maxsize=4)(RadialTransform)
+class Grid(RadialTransform):
+    """A transform for the pairs of some species. It also holds each pair's value at contact."""
+
+    def __init__(self, d: int, contacts: Array, r: Panels, k: Panels) -> None:
+        self._rows, self._columns = upper = np.triu_indices(len(contacts))
+        super().__init__(d, r, k, contacts[upper])
+        self._pair = np.empty(contacts.shape, dtype=int)
+        self._pair[upper] = self._pair.T[upper] = np.arange(len(self._rows))
+        self.distances = self.r[:, None, None]
+        self.in_core = self.distances < contacts
+        # Deep in a core γ is large in high dimensions, and has almost no effect.
+        self.weights = self.packed(np.clip(self.distances / contacts, 1e-3, 1) ** ((d - 1) / 2))
+
+    def packed(self, values: Array) -> Array:
+        """Each pair once."""
+        return values[:, self._rows, self._columns]
+
+    def unpacked(self, values: Array) -> Array:
+        return values.take(self._pair, axis=1)
+
+    def at_contact(self, values: Array) -> Array:
+        return np.take_along_axis(values, len(self.r_panels.nodes) + self._pair[None], axis=0)[0]
 
 
-class Structure:
-    """One mixture under one closure. Functions of r and k have the axes (species, species, ...)."""
+class OnGrid:
+    """One γ(r) at the distances of a grid, and what follows from it under a closure."""
 
-    def __init__(
-        self, d: int, diameters: Sequence[float], fractions: Sequence[float], alpha: float
-    ) -> None:
-        contacts = np.add.outer(diameters, diameters) / 2
-        self.transform = _transform(d, frozenset(contacts.flat))
-        self._in_core = self.transform.r < contacts[..., None]
-        self._weights = np.sqrt(np.outer(fractions, fractions))[..., None]
-        self._alpha = alpha
-        self._density = 0.0
-        self._gamma: Array = np.zeros(self._in_core.shape)
+    def __init__(self, grid: Grid, spheres: Spheres, closure: Closure, gamma: Array) -> None:
+        self.grid, self.spheres, self.closure, self.gamma = grid, spheres, closure, gamma
+        self.gamma_at_contact = grid.at_contact(gamma)
+        outside = np.where(grid.in_core, self.gamma_at_contact, gamma)
+        self.g = np.where(grid.in_core, 0, closure(outside, grid.distances, self.gamma_at_contact))
+        self.direct_in_r = self.g - 1 - gamma
 
-    def _direct(self, gamma: Array) -> Array:
-        outside = np.where(self._in_core, 0, gamma)
-        tail = np.expm1(self._alpha * outside) / self._alpha - outside if self._alpha else 0
-        return np.asarray(np.where(self._in_core, -1 - gamma, tail))
+    @cached_property
+    def direct(self) -> Array:
+        """c(k) at the grid's wave numbers."""
+        return self.grid.unpacked(self.grid.forward(self.grid.packed(self.direct_in_r)))
 
-    def _matrices(self, gamma: Array, density: float) -> Array:
-        """sqrt(ρ_i ρ_j) ĉ_ij, with k along the first axis."""
-        scaled = density * self._weights * self.transform.forward(self._direct(gamma))
-        return np.asarray(np.moveaxis(scaled, -1, 0))
+    @cached_property
+    def direct_at_zero(self) -> Array:
+        return self.grid.integral(self.direct_in_r)
 
-    def _residual(self, gamma: Array, density: float) -> Array:
-        c = self._matrices(gamma, density)
-        indirect = np.linalg.solve(np.eye(len(gamma)) - c, c @ c)
-        scaled = self.transform.inverse(np.moveaxis(indirect, 0, -1))
-        return np.asarray(scaled / (density * self._weights) - gamma)
 
-    def _step_to(self, density: float) -> bool:
-        from scipy import optimize
+def _relaxed(start: OnGrid, source: Array | float, tolerance: float) -> OnGrid | None:
+    """The solution nearest to a guess; None if there is none with a positive S(k)."""
+    grid, spheres, weights = start.grid, start.spheres, start.grid.weights
 
-        residual: Any = functools.partial(self._residual, density=density)
-        try:
-            with np.errstate(all="ignore"):
-                gamma = optimize.newton_krylov(
-                    residual,
-                    self._gamma,
-                    f_tol=1e-8 * (1 + abs(self._gamma).max()),
-                    maxiter=20,
-                )
-        except (optimize.NoConvergence, ValueError):
-            return False
-        if np.linalg.eigvalsh(self._matrices(gamma, density)).max() >= 1:  # S(k) < 0
-            return False
-        self._density, self._gamma = density, gamma
-        return True
+    def trial(unknowns: Array) -> OnGrid:
+        gamma = grid.unpacked(unknowns.reshape(weights.shape) / weights)
+        return OnGrid(grid, spheres, start.closure, gamma)
 
-    def modes(self, density: float) -> tuple[Array, Array]:
-        """The eigenvalues of sqrt(ρ_i ρ_j) ĉ_ij at k = 0, and at each k. S is 1/(1 - each)."""
-        step = density / 4
-        while self._density != density:
-            if not self._step_to(min(self._density + step, density)):
-                step /= 2
-            if step < _SMALLEST_DENSITY_STEP * density:
-                raise BuildError("the Ornstein-Zernike equation has no solution at this density")
-        at_zero = self.transform.integral(density * self._weights * self._direct(self._gamma))
-        return np.linalg.eigvalsh(at_zero), np.linalg.eigvalsh(self._matrices(self._gamma, density))
+    def residual(unknowns: Array) -> Array:
+        gamma = grid.inverse(grid.packed(spheres.indirect(trial(unknowns).direct)))
+        return np.asarray((weights * (gamma + source)).ravel() - unknowns)
+
+    guess = (weights * grid.packed(start.gamma)).ravel()
+    found = anderson(residual, guess, tolerance * (1 + abs(guess).max()))
+    if found is None:
+        return None
+    solution = trial(found)
+    return solution if spheres.modes(solution.direct).max() < 1 else None
+
+
+@np.errstate(all="ignore")
+def solve(
+    grid: Grid,
+    spheres: Spheres,
+    closure: Closure,
+    *,
+    start: Array | None = None,
+    source: Array | None = None,
+) -> OnGrid:
+    """From the γ of a nearby solution if one is given, or else by compressing the ideal gas.
+
+    A `source` is added to the γ(r) that the Ornstein-Zernike equation gives.
+    """
+    added = 0.0 if source is None else grid.packed(source)
+    if start is not None:
+        found = _relaxed(OnGrid(grid, spheres, closure, start), added, _TOLERANCE)
+        if found:
+            return found
+    gamma = slope = np.zeros(grid.in_core.shape)
+    share, step = 0.0, 0.5
+    while step >= _SMALLEST_SHARE:
+        target = min(share + step, 1.0)
+        thinner = Spheres(spheres.d, target * spheres.eta, spheres.diameters, spheres.fractions)
+        guess = OnGrid(grid, thinner, closure, gamma + slope * (target - share))
+        found = _relaxed(guess, added, _TOLERANCE if target == 1 else _ROUGH_TOLERANCE)
+        if not found:
+            step = (target - share) / 2
+        elif target == 1:
+            return found
+        else:
+            share, gamma, slope = target, found.gamma, (found.gamma - gamma) / (target - share)
+    raise BuildError("the Ornstein-Zernike equation has no solution at this density")

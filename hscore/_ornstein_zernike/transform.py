@@ -1,60 +1,55 @@
-"""Fourier transforms of radial functions in any dimension, by quadrature."""
+"""Fourier transforms of radial functions in any dimension, by quadrature.
 
-import itertools
+Functions have r or k along their first axis.
+"""
+
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
+from hscore._numerics.balls import mean_wave
 from hscore._numerics.types import Array
+from hscore._ornstein_zernike.panels import Panels
 from hscore._virial.conventions import sphere_volume
 
-# c(r) is negligible past this distance, and the transforms have converged by this wave number.
-_LONGEST_DISTANCE = 5.0
-_HIGHEST_WAVE_NUMBER = 60.0
-_NODES = 12
-_R_PANEL, _K_PANEL = 0.25, 0.5
+
+def ball_volume(d: int) -> float:
+    """Of the ball of radius 1."""
+    return float(2.0**d * sphere_volume(d))
 
 
-def _panels(breaks: Iterable[float], widest: float) -> tuple[Array, Array]:
-    """Gauss-Legendre nodes and weights on panels that end at each break."""
-    pieces = [
-        np.linspace(low, high, math.ceil((high - low) / widest) + 1)[1:]
-        for low, high in itertools.pairwise(sorted({0.0, *breaks}))
-    ]
-    edges = np.concatenate([[0.0], *pieces])
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    half_width = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half_width * (nodes + 1)).ravel(), (half_width * weights).ravel()
+def _contract(matrix: Array, weights: Array, values: Array) -> Array:
+    weighted = weights[:, None] * values.reshape(len(values), -1)
+    return np.asarray((matrix @ weighted).reshape(len(matrix), *values.shape[1:]))
+
+
+class Inverse:
+    """From the nodes of some panels in k to any distances r."""
+
+    def __init__(self, d: int, k: Panels, r: Array) -> None:
+        self.waves = mean_wave(d, np.outer(r, k.nodes))
+        # A sharp end to the wave numbers would ring at every distance.
+        taper = np.exp(-((k.nodes / (0.7 * k.end)) ** 8))
+        shells = d * ball_volume(d) * (k.nodes / (2 * math.pi)) ** (d - 1) / (2 * math.pi)
+        self._volumes = shells * k.weights * taper
+
+    def __call__(self, values: Array) -> Array:
+        return _contract(self.waves, self._volumes, values)
 
 
 class RadialTransform:
-    """Fourier transforms of radial functions in d dimensions, which may jump at `contacts`."""
+    """Between panels in r and in k. Functions of r may jump at the edges of their panels."""
 
-    def __init__(self, d: int, contacts: Iterable[float]) -> None:
-        self.d = d
-        self.r, dr = _panels([*contacts, _LONGEST_DISTANCE], _R_PANEL)
-        self.k, dk = _panels([_HIGHEST_WAVE_NUMBER], _K_PANEL)
-        surface = d * 2.0**d * sphere_volume(d)
-        self._r_volume = surface * self.r ** (d - 1) * dr
-        # A sharp end to the wave numbers would ring at every distance.
-        taper = np.exp(-((self.k / (0.7 * _HIGHEST_WAVE_NUMBER)) ** 8))
-        self._k_volume = surface * self.k ** (d - 1) * dk * taper / (2 * math.pi) ** d
-        self._waves = self._mean_wave(self.r)
-
-    def _mean_wave(self, r: Array) -> Array:
-        """exp(i k·r), averaged over directions."""
-        from scipy.special import hyp0f1
-
-        return np.asarray(hyp0f1(self.d / 2, -(np.outer(r, self.k) ** 2) / 4))
+    def __init__(self, d: int, r: Panels, k: Panels, marks: Array) -> None:
+        """`marks` are further distances, which follow the nodes in `r` and weigh nothing."""
+        self.d, self.r_panels, self.k_panels = d, r, k
+        self.r, self.k = np.append(r.nodes, marks), k.nodes
+        self.volumes = d * ball_volume(d) * self.r ** (d - 1) * np.append(r.weights, 0 * marks)
+        self.inverse = Inverse(d, k, self.r)
 
     def forward(self, values: Array) -> Array:
-        return np.asarray(np.tensordot(values * self._r_volume, self._waves, 1))
+        return _contract(self.inverse.waves.T, self.volumes, values)
 
     def integral(self, values: Array) -> Array:
         """The transform at k = 0."""
-        return np.asarray(values @ self._r_volume)
-
-    def inverse(self, values: Array, r: Array | None = None) -> Array:
-        waves = self._waves if r is None else self._mean_wave(r)
-        return np.asarray(np.tensordot(values * self._k_volume, waves.T, 1))
+        return np.tensordot(self.volumes, values, 1)

@@ -1,0 +1,48 @@
+"""A fluid of hard spheres, and the Ornstein-Zernike equation between its pair functions."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hscore._numerics.types import Array
+from hscore._virial.conventions import sphere_volume
+
+
+class Spheres:
+    """A state. Lengths are in the largest diameter.
+
+    Pair functions have the axes (points, species, species).
+    """
+
+    def __init__(self, d: int, eta: float, diameters: Array, fractions: Array) -> None:
+        self.d, self.eta, self.diameters, self.fractions = d, eta, diameters, fractions
+        self.density = eta / (sphere_volume(d) * self.moment(d))
+
+    def moment(self, power: int) -> float:
+        """The number average of a power of the diameter."""
+        return float(self.fractions @ self.diameters**power)
+
+    @cached_property
+    def densities(self) -> Array:
+        return self.density * self.fractions
+
+    @cached_property
+    def contacts(self) -> Array:
+        """The distance at which each pair touches."""
+        return np.add.outer(self.diameters, self.diameters) / 2
+
+    @cached_property
+    def typical_diameter(self) -> float:
+        """The mean over the filled volume, which sets the length of the correlations."""
+        return self.moment(self.d + 1) / self.moment(self.d)
+
+    def indirect(self, direct: Array) -> Array:
+        """γ(k) = h(k) - c(k), from c(k)."""
+        chain = direct * self.densities
+        if len(self.densities) == 1:
+            return np.asarray(chain * direct / (1 - chain))
+        return np.linalg.solve(np.eye(len(self.densities)) - chain, chain @ direct)
+
+    def modes(self, direct: Array) -> Array:
+        """The eigenvalues of sqrt(ρ_i ρ_j) c_ij(k). Those of S(k) are 1/(1 - each)."""
+        return np.linalg.eigvalsh(np.sqrt(np.outer(self.densities, self.densities)) * direct)
