@@ -3,16 +3,50 @@ import numpy as np
 import pytest
 
 import hscore
+from hscore._finite_size.pair_shifts import pair_shifts
 from hscore._finite_size.shifts import _shells
-from hscore._ornstein_zernike.solver import Structure
 from hscore.numerics import finite_size_shifts, sphere_volume
 
 
-def test_the_percus_yevick_structure_is_wertheims():
-    eta = 0.4
-    uniform, _ = Structure(3, [1.0], [1.0], alpha=0).modes(eta / sphere_volume(3))
-    # The transforms stop near k = 40/σ, which leaves an error of a few parts in 1e3.
-    assert 1 - uniform[0] == pytest.approx((1 + 2 * eta) ** 2 / (1 - eta) ** 4, rel=5e-3)
+@pytest.mark.parametrize(
+    ("state", "options", "released"),
+    [
+        ((3, 0.45, 500), {}, (0.0037605533, 0.000459385106, 0.000654951043, 0.00149578989)),
+        (
+            (7, 0.06, 256),
+            {"cell": "checkerboard"},
+            (0.00383008272, 0.00024133274, -0.0594487768, 0.00566241251),
+        ),
+        (
+            (3, 0.5, 1000),
+            {"diameters": [1, 0.3], "fractions": [0.1, 0.9]},
+            (0.00193485929, 0.000563874462, 0.000181631894, 0.000198804043),
+        ),
+    ],
+)
+def test_the_shifts_are_those_that_were_released(state, options, released):
+    """That solver stopped at a residual of 1e-8, which the shifts' differences magnify."""
+    shifts = finite_size_shifts(*state, **options)
+    assert attrs.astuple(shifts) == pytest.approx(released, abs=1e-7)
+
+
+def test_very_unequal_spheres_have_shifts():
+    shifts = finite_size_shifts(3, 0.35, 1000, diameters=[1, 0.1], fractions=[0.01, 0.99])
+    assert 0 < shifts.ensemble <= shifts.ensemble_std < 0.01
+
+
+def test_a_dilute_gas_lacks_one_partner_of_its_own_species():
+    shifts = pair_shifts(3, 1e-6, 1000, [2.5], diameters=[2, 1], fractions=[0.2, 0.8])
+    assert shifts.ensemble[0] == pytest.approx(np.diag([1 / 200, 1 / 800]), abs=1e-7)
+
+
+@pytest.mark.parametrize(("d", "eta", "particles"), [(7, 0.06, 256), (9, 0.031, 4096)])
+def test_the_shifts_of_the_contact_value_are_those_of_the_pressure(d, eta, particles):
+    of_z = finite_size_shifts(d, eta, particles, cell="checkerboard")
+    of_g = pair_shifts(d, eta, particles, [1.0], cell="checkerboard")
+    ensemble, ensemble_std, cell, cell_std = 2 ** (d - 1) * eta * np.ravel(attrs.astuple(of_g))
+    assert abs(ensemble - of_z.ensemble) < ensemble_std
+    assert abs(cell - of_z.cell) < np.hypot(cell_std, of_z.cell_std)
 
 
 def test_shells_are_those_of_the_lattices():
