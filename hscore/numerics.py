@@ -3,6 +3,7 @@ function accepts a leading sample axis, so a builder made of them serves all sam
 """
 
 from hscore._finite_size.ensemble import ensemble_shift
+from hscore._finite_size.pair_shifts import pair_shifts
 from hscore._finite_size.shifts import finite_size_shifts
 from hscore._numerics.blocking import blocked_ratio
 from hscore._numerics.pade import pade
@@ -24,6 +25,7 @@ __all__ = [
     "multiply",
     "pad",
     "pade",
+    "pair_shifts",
     "polyval",
     "power",
     "roots",
