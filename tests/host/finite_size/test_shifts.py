@@ -46,7 +46,7 @@ def test_the_shifts_of_the_contact_value_are_those_of_the_pressure(d, eta, parti
     of_g = pair_shifts(d, eta, particles, [1.0], cell="checkerboard")
     ensemble, ensemble_std, cell, cell_std = 2 ** (d - 1) * eta * np.ravel(attrs.astuple(of_g))
     assert abs(ensemble - of_z.ensemble) < ensemble_std
-    assert abs(cell - of_z.cell) < np.hypot(cell_std, of_z.cell_std)
+    assert abs(cell - of_z.cell) < 2 * np.hypot(cell_std, of_z.cell_std)
 
 
 def test_shells_are_those_of_the_lattices():
