@@ -13,8 +13,15 @@ from sympy.printing.fortran import FCodePrinter
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.precedence import PRECEDENCE
 
-from hscore._errors import UnsupportedError
-from hscore._export.expression import CONDITIONS, Node, Tree, fold, rewritten, uses
+from hscore._export.expression import (
+    CONDITIONS,
+    Node,
+    Tree,
+    fold,
+    rewritten,
+    special_functions,
+    uses,
+)
 from hscore._export.symbolic import add, call, multiply, power
 
 # A part that prints wider than this gets a variable, so no statement outgrows a compiler's limits.
@@ -100,12 +107,11 @@ class Language:
     def _print__Negative(self, negative: _Negative) -> str:
         return "-" + self.parenthesize(negative.args[0], negative.precedence)
 
+    def can_write(self, tree: Tree) -> bool:
+        """Whether the language has each of the tree's special functions."""
+        return special_functions(tree) <= self.special.keys()
+
     def special_function(self, name: str, arguments: str) -> str:
-        if name not in self.special:
-            raise UnsupportedError(
-                f"{self.name} has no counterpart of scipy.special.{name}; export it to python, "
-                "or tabulate it with hscore eval --format csv"
-            )
         return f"{self.special[name]}({arguments})"
 
     def _print_Function(self, function: Any) -> str:
@@ -115,7 +121,7 @@ class Language:
         return str(CodePrinter._print_Function(self, function))
 
     def assignments(self, root: Tree) -> list[tuple[str, str]]:
-        """Pairs of a variable and its formula: t1, t2, ... and last z."""
+        """Pairs of a variable and its formula: t1, t2, ... and last f."""
         root = rewritten(root, self.rewrites)
         count = uses(root)
         steps: list[tuple[str, Any]] = []
@@ -135,8 +141,8 @@ class Language:
             steps.append((name, formula))
             return sympy.Symbol(name), len(name)
 
-        z, _ = fold(root, number, combine)
-        return [(name, self.doprint(formula)) for name, formula in [*steps, ("z", z)]]
+        result, _ = fold(root, number, combine)
+        return [(name, self.doprint(formula)) for name, formula in [*steps, ("f", result)]]
 
 
 class Python(Language, NumPyPrinter):  # type: ignore[misc]
@@ -144,6 +150,9 @@ class Python(Language, NumPyPrinter):  # type: ignore[misc]
 
     def __init__(self) -> None:
         super().__init__({"order": "none"})
+
+    def can_write(self, tree: Tree) -> bool:
+        return True
 
     def special_function(self, name: str, arguments: str) -> str:
         call = f"scipy.special.{name}({arguments})"

@@ -90,6 +90,12 @@ def uses(root: Tree) -> collections.Counter[int]:
     return collections.Counter(id(x) for node in nodes(root) for x in node.operands)
 
 
+def special_functions(root: Tree) -> set[str]:
+    """The names in the tree that belong to `scipy.special`."""
+    functions = {node.name for node in nodes(root) if node.operands} - {"polynomial"}
+    return {name for name in functions if not hasattr(np, name)}
+
+
 def fold(root: Tree, number: Callable[[float], T], combine: Callable[[Node, list[T]], T]) -> T:
     """Work up from the leaves: `combine` gets a node, and what has become of its operands."""
     results: dict[int, T] = {}
@@ -141,6 +147,8 @@ def _without_idle_step(node: Node, operands: list[Tree]) -> Tree:
     match node.name, *numbers:
         case ("add", 0, _) | ("multiply", 1, _) | ("logical_and", 1, _) | ("logical_or", 0, _):
             return operands[1]
+        case ("subtract", 0, _):
+            return Node("negative", operands[1])
         case ("add" | "subtract" | "logical_or", _, 0) | ("logical_and", _, 1):
             return operands[0]
         case ("multiply" | "divide" | "power", _, 1):

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -12,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from hscore._export.expression import CONDITIONS, Node, Tree, fold, nodes, uses
-from hscore._export.symbolic import add, call, multiply, power
+from hscore._export.symbolic import add, call, multiply, power, simple_fraction
 
 # Widths are in characters. A line of a one-column paper holds about 70.
 _LINE = 62
@@ -20,7 +19,6 @@ _LINE = 62
 _INLINE = 48
 # A part that is used twice gets a name if it is wider than this.
 _REPEATED = 14
-_LARGEST_DENOMINATOR = 100
 _VARIABLES = {"eta": r"\eta", "z": "Z"}
 _SPECIAL = {
     "gamma": r"\Gamma", "gammaln": r"\ln\Gamma", "psi": r"\psi", "zeta": r"\zeta",
@@ -32,17 +30,9 @@ _SPECIAL = {
 _INDEXED = {"jv": "J", "yv": "Y", "iv": "I", "kv": "K", "lambertw": "W"}
 
 
-def _fraction(value: float) -> Fraction | None:
-    """The simple fraction that a double stands for, such as 47/3."""
-    if not abs(value) < 1e4:  # beyond this, doubles are near such fractions by chance
-        return None
-    fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
-    return fraction if abs(fraction - value) <= 2 * math.ulp(value) else None
-
-
 def rounded(value: float, digits: int) -> float:
     """A constant as the reader gets it."""
-    return value if _fraction(value) is not None else float(f"{value:.{digits}g}")
+    return value if simple_fraction(value) is not None else float(f"{value:.{digits}g}")
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
@@ -142,7 +132,7 @@ class _Tidier:
         self.result = self._formula(fold(root, lambda value: [_Term(value)], self._combine))
 
     def _number(self, value: float, *, is_exponent: bool = False) -> Any:
-        fraction = _fraction(value)
+        fraction = simple_fraction(value)
         is_short_decimal = math.isfinite(value) and round(value, 4) == value and value % 1
         if fraction is not None and (is_exponent or not is_short_decimal):
             return sympy.Rational(fraction.numerator, fraction.denominator)

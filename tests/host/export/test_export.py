@@ -1,69 +1,13 @@
 """Exported Python, C and Fortran, run and compared with the library."""
 
-import shutil
-import subprocess
-
 import numpy as np
 import pytest
 from scipy import special
 
 import hscore
+from exported import LANGUAGES, run
 
-LANGUAGES = ["python", "c", "fortran"]
 HOSTILE = 'x */ y \\\nraise SystemExit # ??/\r\0 """ & López 王 ／＊ ＊／'
-C_MAIN = """
-#include <stdio.h>
-int main(void) {{
-    double eta;
-    int which;
-    while (scanf("%d %lf", &which, &eta) == 2) {{
-{}
-    }}
-}}
-"""
-FORTRAN_MAIN = """
-program main
-  use exported
-  double precision :: eta
-  integer :: which
-  do
-    read (*, *, end=9) which, eta
-{}
-  end do
-9 end program
-"""
-
-
-def run(equations, language, points, folder):
-    """Each equation's exported Z at its own points. One program holds them all."""
-    codes = [hscore.export(eos, language) for eos in equations]
-    assert all(code.isascii() for code in codes)
-    if language == "python":
-        results = []
-        for code, eta in zip(codes, points, strict=True):
-            exec(code, namespace := {})
-            results.append(namespace["compressibility_factor"](eta))
-        return results
-    source = "".join(
-        code.replace("compressibility_factor", f"z{i}") for i, code in enumerate(codes)
-    )
-    each = range(len(codes))
-    if language == "c":
-        command = ["cc", "-std=c99", "z.c"]
-        calls = (f'if (which == {i}) printf("%.17g\\n", z{i}(eta));' for i in each)
-        source += C_MAIN.format("\n".join(calls))
-    else:
-        command = ["gfortran", "-std=f2008", "z.f90"]
-        calls = (f"if (which == {i}) print '(es26.17e3)', z{i}(eta)" for i in each)
-        source = f"module exported\ncontains\n{source}end module\n"
-        source += FORTRAN_MAIN.format("\n".join(calls))
-    if not shutil.which(command[0]):
-        pytest.skip(f"needs {command[0]}")
-    (folder / command[-1]).write_text(source)
-    subprocess.run([*command, "-Wall", "-Werror", "-lm", "-o", "z"], cwd=folder, check=True)
-    text = "".join(f"{i} {x!r}\n" for i, eta in enumerate(points) for x in eta.tolist())
-    output = subprocess.check_output([folder / "z"], input=text, text=True)
-    return np.array(output.split(), float).reshape(len(codes), -1)
 
 
 def assert_agreement(equations, language, folder):
@@ -74,9 +18,11 @@ def assert_agreement(equations, language, folder):
         )
         for eos in equations
     ]
-    for eos, eta, z in zip(
-        equations, points, run(equations, language, points, folder), strict=True
-    ):
+    exports = [
+        (hscore.export(eos, language), "compressibility_factor", eta)
+        for eos, eta in zip(equations, points, strict=True)
+    ]
+    for eos, eta, z in zip(equations, points, run(exports, language, folder), strict=True):
         with pytest.warns(hscore.DomainWarning):
             expected = eos.compressibility_factor(eta)
         assert z == pytest.approx(expected, rel=1e-11, nan_ok=True), eos.spec
@@ -154,18 +100,17 @@ def test_third_parties_formulas_and_citations(built, language, tmp_path):
         (lambda e: special.iv(0, e) * special.zeta(2, 1 + e) / special.zeta(2), "iv"),
     ],
 )
-def test_a_special_function_needs_python(built, function, name, tmp_path):
-    eos = built(hscore.Formula(function))
+def test_a_special_function_that_a_language_lacks_becomes_polynomials(
+    built, function, name, tmp_path
+):
+    eos, eta = built(hscore.Formula(function)), np.linspace(0, 0.7, 15)
+    assert f"scipy.special.{name}" in hscore.export(eos, "python")
     assert_agreement([eos], "python", tmp_path)
     for language in ("c", "fortran"):
-        with pytest.raises(hscore.UnsupportedError, match=rf"scipy\.special\.{name}.*to python"):
-            hscore.export(eos, language)
-
-
-def test_a_numerical_solution_is_refused(built):
-    for eos in (hscore.build("alexanian", d=3), built(hscore.Implicit(lambda e, z: z - 1 - e))):
-        with pytest.raises(hscore.UnsupportedError, match="no closed form"):
-            hscore.export(eos, "c")
+        source = hscore.export(eos, language)
+        assert "polynomial approximation" in source
+        (z,) = run([(source, "compressibility_factor", eta)], language, tmp_path)
+        assert z == pytest.approx(function(eta), rel=1e-10)
 
 
 @pytest.mark.parametrize("language", ["python", "latex"])

@@ -12,7 +12,7 @@ import hscore
 from building import built
 from hscore._export import code, latex
 from hscore._export.expression import trace
-from hscore._export.languages import latex_lines
+from hscore._export.paper import latex_lines
 
 SPELLINGS = [
     (r"(\\left|\\right|\\\\|&|= \{\}|\\(begin|end)\{aligned\})", ""),
@@ -63,8 +63,7 @@ def test_the_latex_gives_z_and_fits_the_page(spec, d):
     eos = hscore.build(spec, d=d)
     eta = min(eos.domain_end, hscore.fluid_range(d)) * np.array([0.1, 0.5, 0.9])
     z, text = eos.compressibility_factor(eta), hscore.export(eos, "latex")
-    displayed = re.findall(r"\\\[ (?:\\begin\{aligned\})?(.*?) = (?:\{\})?(.*?) \\\]", text, re.S)
-    assert read(displayed, eta) == pytest.approx(z, rel=1e-10)
+    assert read(displayed(text), eta) == pytest.approx(z, rel=1e-10)
     assert read([line.split(" = ") for line in latex_lines(eos)], eta) == pytest.approx(z, rel=2e-6)
     for line in text.splitlines():
         assert line.startswith("%") or len(re.findall(r"\d", line)) < 100
@@ -109,6 +108,38 @@ def test_the_latex_reads_like_a_paper(register, form, expected):
     assert latex_lines(hscore.build("mine", d=3)) == expected
 
 
+def displayed(text):
+    return re.findall(r"\\\[ (?:\\begin\{aligned\})?(.*?) = (?:\{\})?(.*?) \\\]", text, re.S)
+
+
+def test_an_anchored_free_energy_has_the_anchors_constant():
+    eos = built(hscore.FreeEnergy(lambda e: -3 * np.log(1 - e / 0.74), anchor=(0.6, 7.25)))
+    eta = np.array([0.55, 0.6, 0.7])
+    expected = 7.25 + 3 * np.log(0.14 / (0.74 - eta))
+    assert read(displayed(hscore.export(eos, "latex"))[1:], eta) == pytest.approx(expected, 1e-10)
+    assert read([latex_lines(eos)[1].split(" = ")], eta) == pytest.approx(expected, rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("spec", "name"), [("consensus", "compressibility_factor"), ("pieprzyk", "chemical_potential")]
+)
+def test_each_polynomial_holds_on_the_range_above_it(spec, name):
+    eos = hscore.build(spec, d=3)
+    blocks = re.findall(
+        r"For \$(\S+) \\leq \\eta \\leq (\S+)\$:([^F]*)", hscore.export(eos, "latex", [name])
+    )
+    assert len(blocks) > 1
+    for low, high, text in blocks:
+        eta = np.linspace(float(low), float(high), 5)[1:]
+        assert read(displayed(text), eta) == pytest.approx(getattr(eos, name)(eta), rel=1e-10)
+
+
+def test_a_derived_closed_form_is_typeset():
+    eos, eta = hscore.build("hansen-goos", d=3), np.array([0.1, 0.3, 0.49])
+    text = hscore.export(eos, "latex", ["pressure_derivative"])
+    assert read(displayed(text), eta) == pytest.approx(eos.derivative("pressure", eta), rel=1e-10)
+
+
 def applied(function, *operands):
     return lambda x: function(*(operand(x) for operand in operands))
 
@@ -138,7 +169,7 @@ def test_random_formulas_keep_their_value_and_their_order_of_operations(function
     tree, names = trace(function, "eta"), {"numpy": np, "eta": eta}
     for name, text in code.Python().assignments(tree):
         names[name] = eval(text, names)
-    assert np.all(names["z"] == expected)  # to the last bit
+    assert np.all(names["f"] == expected)  # to the last bit
     equations = [(left, " ".join(rows)) for left, rows in latex.equations("Z", tree, 17)]
     assert np.allclose(read(equations, eta), expected, rtol=1e-7, atol=1e-7)
 
