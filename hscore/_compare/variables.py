@@ -159,7 +159,7 @@ def _parameters(eos: EquationOfState, inputs: DimensionInputs) -> Cell:
 
 
 def _equation(eos: EquationOfState) -> Cell:
-    from hscore._export.languages import latex_lines  # SymPy, which `check` does without
+    from hscore._export.paper import latex_lines  # SymPy, which `check` does without
 
     try:
         lines = latex_lines(eos)

@@ -377,7 +377,7 @@ class EquationOfState:
 
     def _repr_latex_(self) -> str | None:
         """For a notebook, which shows the plain text if this is None."""
-        from hscore._export.languages import for_notebook
+        from hscore._export.paper import for_notebook
 
         return for_notebook(self)
 

@@ -81,7 +81,7 @@ def test_eval_at_a_density_or_a_pressure(cli, option, value):
         ("compare --particles 500", "needs --simulation"),
         ("compare --source nope", "unknown source"),
         ("compare --coefficients nope.csv", "No such file"),
-        ("export alexanian -d 3 --to c", "no closed form"),
+        ("export alexanian -d 3 --to c --quantities presure", "Did you mean"),
         ("export pade -d 3 --to rust", "fortran"),
         ("reproduce wang", "wang-ma-2010"),
         ("new-plugin ../up", "cannot name"),
