@@ -14,16 +14,21 @@ from hscore._report.typeset import latex_text
 # A citation reads like: A. B. One, C. Two & D. Three, "Title", Journal 12, 345 (1999), doi:10.1/x
 _PERSON = r"(?:[^\W\d_a-z]\.[ -]?)++(?:[^\W\d_]|[ '’-])+?"
 _AUTHORS = rf"{_PERSON}(?:(?:, | & |, and | and ){_PERSON})*(?: et al\.)?"
+_PAGES = r"[A-Za-z]?\d+(?: ?(?:--?|[–—]) ?[A-Za-z]?\d+)?"
 _WORK = re.compile(
     rf"(?P<author>{_AUTHORS})(?:, |(?= \()|$)"
     r'(?:"(?P<title>[^"]+)",? ?)?'
-    r"(?:(?P<journal>[A-Z][^,;()]*?) (?P<volume>\d+), (?P<pages>[A-Za-z]?\d+)(?= \(\d{4}\)))?"
+    rf"(?:(?P<journal>[A-Z][^,;()]*?) (?P<volume>\d+), (?P<pages>{_PAGES})(?= \(\d{{4}}\)))?"
     r"(?: ?\((?P<year>\d{4})\))?"
     r"(?:, doi:(?P<doi>10\.[A-Za-z0-9_./()-]*[A-Za-z0-9]))?"
     r"(?P<note>.*)",
     re.DOTALL,
 )
-_NEXT_WORK = re.compile(rf"; (?:[^;:]{{1,20}}: )?(?={_AUTHORS}, )")
+# A further work of the same authors may leave them out, and the journal too: "; 64, 1941 (1976)".
+_SEQUEL = re.compile(rf"(?:[A-Z][^,;()]*? )?\d+, {_PAGES} \(\d{{4}}\)")
+_NEXT_WORK = re.compile(
+    rf"; (?:[^;:]{{1,20}}: )?(?={_AUTHORS}, )|; (?:ibid\.,? )?(?={_SEQUEL.pattern})"
+)
 _YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _PROVENANCE = "Read from:"
 
@@ -47,9 +52,14 @@ def citations(results: xr.Dataset) -> dict[str, dict[str, list[str]]]:
 
 def _works(citation: str) -> Iterator[dict[str, str]]:
     """The fields of each work in a citation. What cannot be placed is kept as a remark."""
+    fields: dict[str, str] = {}
     for work in _NEXT_WORK.split(citation.partition(_PROVENANCE)[0].strip()):
+        if _SEQUEL.match(work) and fields.get("journal"):
+            journal = f"{fields['journal']} " if work[0].isdigit() else ""
+            work = f"{fields['author']}, {journal}{work}"
         match = _WORK.fullmatch(work)
         fields = match.groupdict("") if match else {"note": work}
+        fields["pages"] = re.sub(r"[ –—-]+", "--", fields.get("pages", ""))
         remark = fields.pop("note").strip(" ,.;")
         # After a whole reference it is a remark of ours, which a bibliography should not print.
         fields["annote" if fields.get("journal") else "note"] = remark
@@ -83,8 +93,7 @@ def _entry(key: str, work: dict[str, str], cited_for: list[str]) -> str:
         fields["key"] = key  # what a style sorts by where there is no author
     if "title" in work:
         fields["title"] = f"{{{fields['title']}}}"  # keeps its capitals
-    if "doi" in work:
-        fields["doi"] = work["doi"]
+    fields |= {name: work[name] for name in ("pages", "doi") if name in work}
     fields["keywords"] = latex_text(", ".join(dict.fromkeys(cited_for)))
     lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items())
     return f"@{'article' if 'journal' in work else 'misc'}{{{key},\n{lines}}}\n"
