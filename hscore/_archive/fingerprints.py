@@ -18,6 +18,16 @@ _DATA = {
     "simulations": ("sim_eta", "sim_Z", "sim_Z_std", "sim_stable"),
     "eta": ("eta",),
 }
+# A cell of an earlier release has no digest of these, and nor has one that met no such data.
+_LATER_DATA = {
+    "simulated crystals": (
+        *("crystal_sim_eta", "crystal_sim_Z", "crystal_sim_Z_std", "crystal_sim_stable"),
+        "crystal_sim_free_energy",
+    ),
+    "simulated mixtures": ("mixture_eta", "mixture_Z", "mixture_diameters", "mixture_fractions"),
+}
+_ALL_DATA = _DATA | _LATER_DATA
+_ABSENT = "-"
 
 
 def _digest(data: xr.Dataset, names: tuple[str, ...]) -> str:
@@ -27,14 +37,20 @@ def _digest(data: xr.Dataset, names: tuple[str, ...]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
+def _fingerprint(data: xr.Dataset) -> str:
+    nothing = _digest(data, ())
+    later = (_digest(data, names).replace(nothing, _ABSENT) for names in _LATER_DATA.values())
+    return " ".join([*(_digest(data, names) for names in _DATA.values()), *later])
+
+
 def _fingerprints(results: xr.Dataset) -> xr.DataArray:
     """From the data that the Dataset holds, which in a join may differ from method to method."""
-    data = results[[name for name in itertools.chain(*_DATA.values()) if name in results.variables]]
+    data = results[[name for name in itertools.chain(*_ALL_DATA.values()) if name in results]]
     dims = [dim for dim in ("method", "d") if dim in data.dims]
     found = np.empty([data.sizes[dim] for dim in dims], dtype=object)
     for index in np.ndindex(found.shape):
         here = data.isel(dict(zip(dims, index, strict=True)))
-        found[index] = " ".join(_digest(here, names) for names in _DATA.values())
+        found[index] = _fingerprint(here)
     return xr.DataArray(found, dims=dims)
 
 
@@ -74,10 +90,16 @@ def require_same_data(results: xr.Dataset) -> None:
     results = with_fingerprints(results)
     for position, d in enumerate(results["d"].values):
         here = results.isel(d=position)
-        marks = [(i, mark.split()) for i, mark in enumerate(here[NAME].values) if mark]
-        for (i, first), (j, second) in itertools.pairwise(marks):
+        marks = {
+            mark: (i, dict(zip(_ALL_DATA, mark.split(), strict=False)))
+            for i, mark in enumerate(here[NAME].values)
+            if mark
+        }
+        for (i, first), (j, second) in itertools.combinations(marks.values(), 2):
             if differing := [
-                name for name, a, b in zip(_DATA, first, second, strict=True) if a != b
+                name
+                for name in _ALL_DATA
+                if len({first.get(name, _ABSENT), second.get(name, _ABSENT)} - {_ABSENT}) > 1
             ]:
                 raise InputError(
                     f"at d = {d}, {here['method'].values[i]} and {here['method'].values[j]} come "

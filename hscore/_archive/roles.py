@@ -4,7 +4,7 @@ import xarray as xr
 
 ATTRIBUTE = "role"
 
-Z_ERROR = "Z_error"  # relative, against the simulations of the stable fluid
+Z_ERROR = "Z_error"  # relative, against the simulations of the stable fluid; see TYPICAL_ERROR
 Z_ERROR_STD = "Z_error_std"  # its standard error, from those of the simulations
 Z_ERROR_WORST = "Z_error_worst"
 Z_DEVIATION = "Z_deviation"  # Z/Z_simulated - 1, along sim_point
@@ -32,9 +32,13 @@ ALL = (
     SCORE,
 )
 
+# The built-in holder of Z_ERROR. Methods are ranked on the RMS of Z_DEVIATION instead, but a
+# holder of any other name is a user's own measure, and does set the ranks.
+TYPICAL_ERROR = "stable_typical"
+
 # Archives and diagnostics that declare no role give it by these names, which format 1 fixes.
 BY_NAME = {
-    "stable_typical": Z_ERROR,
+    TYPICAL_ERROR: Z_ERROR,
     "stable_max": Z_ERROR_WORST,
     "sim_deviation": Z_DEVIATION,
     "backtest_error": COEFFICIENT_ERROR,

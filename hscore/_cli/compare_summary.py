@@ -5,61 +5,109 @@ import textwrap
 
 import xarray as xr
 
+from hscore._archive.normal_form import require_comparison
 from hscore._cli.output import Row, emit, print_table, say
 from hscore._notation import percent
+from hscore._ranking.crystals import CrystalRanking, crystal_rankings
+from hscore._ranking.points import Accuracy
 from hscore._ranking.ranks import Ranking, rankings
 from hscore._ranking.standings import Standing
 from hscore._report import sentences
+from hscore._report.rows import error_columns
+from hscore._report.tables import in_kt
 from hscore._text import printable
 
 _WIDTH = 100
+Crystals = dict[int, CrystalRanking]
 
 
 def _paragraph(text: str, indent: str = "") -> None:
-    unbroken = printable(text).replace(" %", "\0%")  # keeps each number with its sign
+    """Each number stays on one line with its signs."""
+    unbroken = printable(text).replace(" %", "\0%").replace(" = ", "\0=\0")
     for line in textwrap.wrap(unbroken, _WIDTH - len(indent), break_on_hyphens=False):
         print(indent + line.replace("\0", " "))
 
 
-def _line(one: Standing, ranking: Ranking) -> Row:
+def _place(one: Standing) -> Row:
     label = sentences.rank_label(one)
-    place = f"fit {label}" if one.fitted and one.rank else label
     return {
-        "  rank": f"  {place}",
+        "  rank": f"  fit {label}" if one.fitted and one.rank else f"  {label}",
         "method": one.method,
-        "coefficients used": one.uses,
-        "error in Z": percent(one.z_error) if ranking.by_simulation else "",
-        "error on hidden b_n": percent(one.coefficient_error)
-        if ranking.has_coefficient_ranks
-        else "",
-        "fault": "" if one.sound else sentences.warnings(one).partition("; ")[0],
+    }
+
+
+def _error(accuracy: Accuracy) -> str:
+    """With the largest in brackets."""
+    if math.isnan(accuracy.largest):
+        return percent(accuracy.error)
+    mark = sentences.noise_mark(accuracy)
+    return f"{percent(accuracy.error)} ({percent(accuracy.largest)}){mark}"
+
+
+def _fault(one: Standing) -> str:
+    return "" if one.sound else sentences.warnings(one).partition("; ")[0]
+
+
+def _line(one: Standing, ranking: Ranking) -> Row:
+    dense = percent(one.beyond.largest) + sentences.noise_mark(one.beyond)
+    held_out = (one.held_out_error, one.held_out_dense_error)
+    has_held_out = not all(map(math.isnan, held_out))
+    return _place(one) | {
+        "b_n used": one.uses,
+        "error in Z (largest)": _error(one.z) if ranking.by_simulation else "",
+        "dense": dense if ranking.dense else "",
+        "held out (densest)": "{} ({})".format(*map(percent, held_out)) if has_held_out else "",
+        "hidden b_n": percent(one.coefficient_error) if ranking.has_coefficient_ranks else "",
+        "fault": _fault(one),
+    }
+
+
+def _crystal_line(one: Standing, ranking: CrystalRanking) -> Row:
+    free_energy = ranking.free_energy_errors.get(one.method)
+    has_beyond = math.isfinite(one.beyond.largest)
+    return _place(one) | {
+        "error in Z (largest)": _error(one.z) if ranking.points else "",
+        "metastable": percent(one.beyond.largest) if has_beyond else "",
+        "error in the free energy": "" if free_energy is None else f"{in_kt(free_energy)} kT",
+        "fault": _fault(one),
     }
 
 
 def _key(ranked: list[Ranking]) -> str:
     standings = [one for ranking in ranked for one in ranking.standings]
-    key = []
-    if any(ranking.by_simulation for ranking in ranked):
-        key += ["The error in Z is the typical deviation from simulations of the stable fluid."]
-        key += ["It includes their own errors, so no method can score below those."]
+    key = [sentences.headline(ranked)]
+    if any(ranking.dense for ranking in ranked):
+        key += ["Under dense is the largest error in the dense fluid."]
+    if any(ranking.has_held_out_errors for ranking in ranked):
+        key += [sentences.HELD_OUT]
     if any(ranking.has_coefficient_ranks for ranking in ranked):
-        key += ["The error on hidden b_n is that of predicting three coefficients from lower ones."]
+        key += ["Under hidden b_n is the error in predicting three coefficients from lower ones."]
     if ds := ", ".join(str(ranking.d) for ranking in ranked if not ranking.by_simulation):
         key += [f"There is no simulation at d = {ds}, so only coefficients are judged there."]
     if any(one.fitted for one in standings):
         key += ["Fits to simulation are ranked apart."]
     if any(one.tied for one in standings):
         key += ["Methods that the data cannot tell apart share a rank, marked with =."]
-    return " ".join(key)
+    return " ".join(key).strip()
 
 
-def _print_rankings(ranked: list[Ranking]) -> None:
+def _print_crystals(ranking: CrystalRanking) -> None:
+    print(f"d = {ranking.d}: the crystal.")
+    _paragraph(" ".join([sentences.crystal_basis(ranking), *ranking.notes]), "  ")
+    print_table([_crystal_line(one, ranking) for one in ranking.standings])
+    print()
+
+
+def _print_rankings(ranked: list[Ranking], crystals: Crystals) -> None:
     for ranking in ranked:
         verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
         print(printable(f"d = {ranking.d}: {verdict}"))
         _paragraph(sentences.reason(ranking), "  ")
+        _paragraph(sentences.dense_verdict(ranking), "  ")
         print_table([_line(one, ranking) for one in ranking.standings])
         print()
+        if ranking.d in crystals:
+            _print_crystals(crystals[ranking.d])
     _paragraph(_key(ranked))
 
 
@@ -68,7 +116,7 @@ def _accuracy(one: Standing | None, ranking: Ranking) -> str:
         return ""
     if not ranking.by_simulation:
         return f"{percent(one.score)} in b_n"
-    return f"{percent(one.z_error)} ({percent(one.worst)})"
+    return _error(one.z)
 
 
 def _answer(ranking: Ranking) -> Row:
@@ -83,37 +131,42 @@ def _answer(ranking: Ranking) -> Row:
     }
 
 
-def _print_answers(ranked: list[Ranking]) -> None:
+def _print_answers(ranked: list[Ranking], crystals: Crystals) -> None:
     print_table([_answer(ranking) for ranking in ranked])
     print()
     own = dict.fromkeys(one.method for ranking in ranked for one in ranking.standings if one.own)
-    for sentence in sentences.standings(ranked, list(own)):
+    said = [*sentences.standings(ranked, list(own)), *sentences.own_crystals(crystals.values())]
+    for sentence in said:
         print(printable(sentence))
-    if own:
+    if said:
         print()
     key = []
     if any(ranking.by_simulation for ranking in ranked):
-        key += ["An error is the typical deviation of Z from simulations of the stable fluid, with"]
-        key += ["the largest in brackets."]
+        key += [sentences.headline(ranked), "In brackets is the largest deviation."]
     if not all(ranking.by_simulation for ranking in ranked):
-        key += ["Without simulations, it is the error in predicting hidden coefficients b_n."]
-    _paragraph(" ".join([*key, "For the full rankings, add --full or give a single -d."]))
+        key += ["Without simulations, the error is that of predicting hidden coefficients b_n."]
+    _paragraph(
+        " ".join(
+            [*key, "For the full rankings and the dense fluid, add --full or give a single -d."]
+        )
+    )
 
 
-def _print_summary(ranked: list[Ranking], full: bool) -> None:
-    (_print_rankings if full or len(ranked) == 1 else _print_answers)(ranked)
+def _print_summary(ranked: list[Ranking], crystals: Crystals, full: bool) -> None:
+    (_print_rankings if full or len(ranked) == 1 else _print_answers)(ranked, crystals)
     for note in sentences.simulation_notes(ranked):
         _paragraph(note)
 
 
-def _rows(results: xr.Dataset, ranking: Ranking) -> list[Row]:
+def _rows(results: xr.Dataset, ranking: Ranking, crystals: CrystalRanking | None) -> list[Row]:
     """One for every method, ranked or not."""
     standings = {one.method: one for one in ranking.standings}
+    solids = {one.method: one for one in crystals.standings} if crystals else {}
     here = results.sel(d=ranking.d)
     columns = (here[name].values for name in ("method", "status", "message", "phase"))
     rows = []
     for method, status, message, phase in zip(*columns, strict=True):
-        one = standings.get(method)
+        one, crystal = standings.get(method), solids.get(method)
         rows.append({
             "d": ranking.d,
             "method": method,
@@ -129,15 +182,17 @@ def _rows(results: xr.Dataset, ranking: Ranking) -> list[Row]:
             "coefficient_rank": one and one.coefficient_rank,
             "coefficient_error": one.coefficient_error if one else math.nan,
             "phase": phase,
+            "crystal_rank": crystal and crystal.rank,
+            **error_columns(one or crystal),
         })  # fmt: skip
     return rows
 
 
 def summarise(results: xr.Dataset, form: str, *, full: bool) -> None:
     """The rankings to stdout, and what failed to stderr."""
-    ranked = rankings(results)
-    rows = [row for ranking in ranked for row in _rows(results, ranking)]
-    emit(rows, form, lambda: _print_summary(ranked, full))
+    ranked, crystals = rankings(results), crystal_rankings(require_comparison(results))
+    rows = [row for ranking in ranked for row in _rows(results, ranking, crystals.get(ranking.d))]
+    emit(rows, form, lambda: _print_summary(ranked, crystals, full))
     problems = [row["message"] for row in rows if row["status"] == "failed"]
     if "diagnostic_errors" in results:
         problems += results["diagnostic_errors"].values.ravel().tolist()

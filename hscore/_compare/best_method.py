@@ -18,7 +18,8 @@ def best_method(d: int, series: VirialSeries | None = None) -> str | None:
     known = known_series(d) if series is None else series
     inputs = DimensionInputs(d=d, known=known, simulations=sets, eta=fluid_grid(d))
     on_z = any(any(one.stable or ()) for one in sets)
-    diagnostics = Diagnostics([roles.Z_ERROR if on_z else roles.COEFFICIENT_ERROR, roles.SOUND])
+    scores = [roles.Z_DEVIATION, roles.Z_ERROR] if on_z else [roles.COEFFICIENT_ERROR]
+    diagnostics = Diagnostics([*scores, roles.SOUND])
     table = new_table(rows, [d], len(inputs.eta), orders=1)
     table.add(variables.of_inputs(inputs, sets, orders=1), d=d)
     with quietly():

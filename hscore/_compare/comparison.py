@@ -4,7 +4,7 @@ import functools
 import itertools
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -31,7 +31,7 @@ from hscore._plugins.registry import installed
 from hscore._virial.conventions import dimension
 from hscore._virial.series import VirialSeries
 
-Record = TypeVar("Record")
+AnySimulation = Simulation | MixtureSimulation
 
 _ORDERS = 32
 _MAX_SAMPLES = 100_000
@@ -42,6 +42,7 @@ _DIMENSIONS = {
     "point": "index of the packing fraction",
     "wide_point": "index of the packing fraction along wide_eta",
     "sim_point": "index of the simulated point",
+    "crystal_point": "index of the simulated point of the crystal",
     "mixture_point": "index of the simulated mixture",
     "species": "index of the species",
     "n": "order of the virial coefficient",
@@ -65,10 +66,11 @@ def _listed(values: object, single: type, name: str) -> list[Any]:
     return found
 
 
-def _records(values: object, kind: type[Record], name: str) -> list[Record]:
-    items = _listed(values, kind, name) if values else []
-    if not all(isinstance(item, kind) for item in items):
-        raise InputError(f"expected hscore.{kind.__name__} objects, not {items!r:.60}")
+def _records(values: object, name: str, *kinds: type) -> list[Any]:
+    items = _listed(values, kinds[0], name) if values else []
+    if not all(isinstance(item, kinds) for item in items):
+        expected = " or ".join(f"hscore.{kind.__name__}" for kind in kinds)
+        raise InputError(f"expected {expected} objects, not {items!r:.60}")
     return items
 
 
@@ -87,7 +89,7 @@ def _dimensions(
     dimensions: int | Iterable[int] | None,
     series: list[VirialSeries],
     built: list[EquationOfState],
-    sets: list[Simulation],
+    sets: list[AnySimulation],
 ) -> list[int]:
     if dimensions is None:
         dimensions = {one.d for one in series} | {eos.d for eos in built} or range(1, 10)
@@ -137,6 +139,26 @@ def _has_solids(rows: MethodRows, d: int) -> bool:
     return any(one.has(d) and one.spec.method.phase != "fluid" for one in working)
 
 
+def _warn_of_unused(results: xr.Dataset, own: list[AnySimulation]) -> None:
+    """Say which of the user's crystals and mixtures judge nothing, or judge it unshifted for N."""
+    for one in own:
+        here = results.sel(d=one.d)
+        phases = here["phase"].values[here["status"].values == "ok"]
+        if isinstance(one, MixtureSimulation):
+            if "mixture_fluid" in here and here["mixture_fluid"].item():
+                continue
+            problem = "judges no mixing rule, since no sound fluid is compared to apply one to"
+        elif one.phase != "crystal":
+            continue
+        elif "crystal" not in phases:
+            problem = "is of a crystal, but no equation of a crystal is compared there"
+        elif np.isfinite(one.particles).any():
+            problem = "is taken as it is: hscore cannot shift a crystal's Z to an infinite system"
+        else:
+            continue
+        warnings.warn(f"{one.name} at d = {one.d} {problem}", HscoreWarning, stacklevel=3)
+
+
 def _joined(results: xr.Dataset, part: xr.Dataset) -> xr.Dataset:
     """With the part's variables, unless a diagnostic has used one of their names."""
     if taken := sorted(map(str, {*part.variables} & {*results.variables} - {"method", "d"})):
@@ -152,7 +174,7 @@ def compare(
     *,
     source: str = data.BEST,
     series: VirialSeries | Iterable[VirialSeries] = (),
-    simulations: Simulation | Iterable[Simulation] = (),
+    simulations: AnySimulation | Iterable[AnySimulation] = (),
     eta: ArrayLike | None = None,
     samples: int = sampling.DEFAULT_SAMPLES,
     seed: int = 0,
@@ -162,10 +184,11 @@ def compare(
 
     A method is a spec, which may hold ranges ("name:order=0..3"), or a built equation. The
     dimensions are by default those of your equations and `series`, or else 1 to 9. Your `series`
-    replace the `source` in their dimensions. Your `simulations` join the catalog's, shifted to an
-    infinite system if they give their `particles`. `eta` replaces the grid of 51 points over the
-    fluid range, and does not change the ranking. `samples=0` leaves out the error bars.
-    `progress(done, total)` follows the run.
+    replace the `source` in their dimensions. Your `simulations` join the catalog's. Those of the
+    fluid are shifted to an infinite system if they give their `particles`, those of a crystal
+    judge the crystals, and a `MixtureSimulation` judges the mixing rules. `eta` replaces the grid
+    of 51 points over the fluid range, and does not change the ranking. `samples=0` leaves out the
+    error bars. `progress(done, total)` follows the run.
     """
     samples, seed = sampling.checked(samples, seed, fewest=0)
     if samples > _MAX_SAMPLES:
@@ -173,18 +196,22 @@ def compare(
     items = [] if methods is None else _listed(methods, str, "methods")
     rows = chosen(items) if items else every_method()
     built = [item for item in items if isinstance(item, EquationOfState)]
-    own_series = _records(series, VirialSeries, "series")
-    own_sets = _records(simulations, Simulation, "simulations")
+    own_series = _records(series, "series", VirialSeries)
+    own_sets = _records(simulations, "simulations", Simulation, MixtureSimulation)
     grid = None if eta is None else _grid(eta, samples)
     ds = _dimensions(dimensions, own_series, built, own_sets)
     known = _known(ds, source, own_series, built)
-    sets = {d: data.with_branches([*installed(Simulation), *own_sets], d) for d in ds}
+    all_sets = [*installed(Simulation), *installed(MixtureSimulation), *own_sets]
+    pure = [one for one in all_sets if isinstance(one, Simulation)]
+    mixtures = [one for one in all_sets if isinstance(one, MixtureSimulation)]
+    sets = {d: data.with_branches(pure, d) for d in ds}
     all_inputs = [
         DimensionInputs(
             d=d,
             known=known[d],
             simulations=_for_infinite_system(sets[d], d, known[d]),
             eta=fluid_grid(d) if grid is None else grid,
+            crystals=data.with_branches(pure, d, "crystal"),
             with_solids=_has_solids(rows, d),
             samples=samples,
             seed=seed,
@@ -196,8 +223,7 @@ def compare(
     # Rods have exact coefficients without end, which need not all be kept.
     orders = max([_ORDERS, *(len(one) for one in all_series if one.d > 1), *map(len, own_series)])
     table = new_table(rows, ds, len(all_inputs[0].eta), orders)
-    states = [one for one in installed(MixtureSimulation) if one.d in ds]
-    table.add(provenance.of_data(all_series, [*itertools.chain(*sets.values()), *states]))
+    table.add(provenance.of_data(all_series, [one for one in all_sets if one.d in ds]))
     table.add(provenance.of_plugins())
     for inputs in all_inputs:
         table.add(variables.of_inputs(inputs, sets[inputs.d], orders), d=inputs.d)
@@ -219,9 +245,10 @@ def compare(
     with quietly():
         workers.fill(judge_cell, by_dimension, [table, convergence.table], tick)
         results = table.dataset(_DIMENSIONS).set_coords("eta")
-        mixed = rule_deviations.deviations(results, rows, all_inputs)
+        mixed = rule_deviations.deviations(results, rows, all_inputs, mixtures)
     for part in (convergence.table, mixed):
         results = _joined(results, part.dataset(_DIMENSIONS))
+    _warn_of_unused(results, own_sets)
 
     arguments = {
         f"methods={list(rows)}": bool(items),

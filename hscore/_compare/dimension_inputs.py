@@ -12,6 +12,7 @@ from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import Spec, ideal_gas
 from hscore._plugins.records import Case, Simulation
+from hscore._ranking.points import Points, split_fluid
 from hscore._virial.series import VirialSeries
 
 _STEPS = 50  # over the fluid range
@@ -23,14 +24,23 @@ def fluid_grid(d: int) -> Array:
     return np.linspace(0, data.fluid_range(d), _STEPS + 1)
 
 
+def column(sets: Sequence[Simulation], name: str) -> Array:
+    """One attribute of the simulations, at each of their points in turn."""
+    return np.concatenate([np.broadcast_to(getattr(one, name), one.eta.shape) for one in sets])
+
+
 @attrs.frozen(eq=False)
 class DimensionInputs:
-    """One dimension of a comparison. `known` is the error to give if it has no coefficients."""
+    """One dimension of a comparison. `known` is the error to give if it has no coefficients.
+
+    `simulations` are those of the fluid, and `crystals` those of the crystal.
+    """
 
     d: int
     known: VirialSeries | UnsupportedError
     simulations: Sequence[Simulation]
     eta: Array
+    crystals: Sequence[Simulation] = ()
     with_solids: bool = False
     samples: int = 0
     seed: int = 0
@@ -38,6 +48,11 @@ class DimensionInputs:
     @property
     def series(self) -> VirialSeries:
         return self.known if isinstance(self.known, VirialSeries) else ideal_gas(self.d)
+
+    @property
+    def ranked_points(self) -> Points:
+        columns = (column(self.simulations, name) for name in ("eta", "Z", "Z_std", "stable"))
+        return split_fluid(self.d, *columns).ranked
 
     def case(self, eos: EquationOfState, spec: Spec) -> Case:
         return Case(

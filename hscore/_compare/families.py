@@ -23,7 +23,7 @@ from hscore._plugins.records import Parameter
 
 _FEWEST_TERMS = 3  # with b_1 and b_2 alone, all families are much the same
 _MOST_TERMS = 32
-_SCORES = (roles.Z_ERROR, roles.Z_ERROR_WORST)
+_SCORES = (roles.Z_ERROR, roles.Z_ERROR_WORST, roles.Z_DEVIATION)
 
 
 def _terms(spec: Spec) -> int:
@@ -85,12 +85,17 @@ def family_of(spec: Spec) -> Family | None:
 
 
 def _scores(member: Spec, inputs: DimensionInputs, diagnostics: Diagnostics) -> dict[str, float]:
-    """By role. An order that cannot be built has none, which is a finding and not a failure."""
+    """By role, with the deviations reduced to their RMS.
+
+    An order that cannot be built has none, which is a finding and not a failure.
+    """
     found: dict[str, float] = {}
 
     def record(cell: Cell, _: str) -> None:
         for one in cell.values():
-            if one.role in _SCORES:
+            if one.role == roles.Z_DEVIATION:
+                found.setdefault(one.role, inputs.ranked_points.accuracy(one.data).error)
+            elif one.role in _SCORES:
                 found.setdefault(one.role, float(one.data))
 
     with contextlib.suppress(Exception):
@@ -102,10 +107,11 @@ def _row(family: Family, inputs: DimensionInputs, diagnostics: Diagnostics) -> C
     """The orders that the known coefficients allow."""
     members = {n: spec for n, spec in family.members.items() if n <= len(inputs.series)}
     scores = [_scores(member, inputs, diagnostics) for member in members.values()]
-    typical, worst = ([one.get(role, math.nan) for one in scores] for role in _SCORES)
+    typical, worst, rms = ([one.get(role, math.nan) for one in scores] for role in _SCORES)
     specs, terms = [spec.text(defaults=True) for spec in members.values()], list(members)
     return {
         "family_spec": entry(specs, "spec of each order of the family", terms=terms),
+        "family_rms": entry(rms, "RMS relative error of its Z, as it is ranked", terms=terms),
         "family_error": entry(typical, "typical relative error of its Z", terms=terms),
         "family_error_worst": entry(worst, "largest relative error of its Z", terms=terms),
     }

@@ -59,12 +59,15 @@ def _states(states: Sequence[MixtureSimulation], label: str, fluid: EquationOfSt
 
 
 def deviations(
-    results: xr.Dataset, rows: MethodRows, all_inputs: Sequence[DimensionInputs]
+    results: xr.Dataset,
+    rows: MethodRows,
+    all_inputs: Sequence[DimensionInputs],
+    mixtures: Sequence[MixtureSimulation],
 ) -> Assembly:
     """The rules are applied to the pure fluid that the `results` choose in each dimension."""
     table = Assembly({"d": [inputs.d for inputs in all_inputs]})
     for inputs in all_inputs:
-        states = [one for one in installed(MixtureSimulation) if one.d == inputs.d]
+        states = [one for one in mixtures if one.d == inputs.d]
         choice = rank(results, inputs.d).choice if states else None
         if choice and isinstance(row := rows[choice.method], MethodRow):
             fluid = row.equation(inputs.d, inputs.known)

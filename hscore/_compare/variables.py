@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hscore._compare.cells import Cell, entry
-from hscore._compare.dimension_inputs import DimensionInputs
+from hscore._compare.dimension_inputs import DimensionInputs, column
 from hscore._eos.equation import EquationOfState
 from hscore._eos.expansion import coefficients
 from hscore._eos.thermodynamics import PROPERTIES
@@ -33,23 +33,38 @@ def _landmarks(d: int) -> Cell:
     }
 
 
-def _simulations(used: Sequence[Simulation], given: Sequence[Simulation]) -> Cell:
-    def column(name: str, sets: Sequence[Simulation] = used) -> Array:
-        return np.concatenate([np.broadcast_to(getattr(one, name), one.eta.shape) for one in sets])
+def _states(sets: Sequence[Simulation], stable: str) -> dict[str, tuple[Array, str]]:
+    """What is recorded of the simulations of any phase, with its meaning."""
+    return {
+        "eta": (column(sets, "eta"), "packing fraction of each simulation"),
+        "Z": (column(sets, "Z"), "simulated compressibility factor"),
+        "Z_std": (column(sets, "Z_std"), "standard error of the simulated Z"),
+        "stable": (column(sets, "stable"), f"1 on the {stable} branch, 0 on the metastable one"),
+        "source": (column(sets, "name"), "source of each simulation"),
+        "note": (column(sets, "note"), "what to know of each simulation"),
+    }
 
+
+def _simulations(used: Sequence[Simulation], given: Sequence[Simulation]) -> Cell:
     if not used:
         return {}
-    columns = {
-        "eta": (column("eta"), "packing fraction of each simulation"),
-        "Z": (column("Z"), "simulated compressibility factor"),
-        "Z_std": (column("Z_std"), "standard error of the simulated Z"),
-        "stable": (column("stable"), "1 on the stable fluid branch, 0 on the metastable one"),
-        "particles": (column("particles", given), "number of particles of Z as it was given"),
-        "shift": (column("Z") - column("Z", given), "added to Z for an infinite system"),
-        "source": (column("name"), "source of each simulation"),
-        "note": (column("note"), "what to know of each simulation"),
+    columns = _states(used, "stable fluid") | {
+        "particles": (column(given, "particles"), "number of particles of Z as it was given"),
+        "shift": (column(used, "Z") - column(given, "Z"), "added to Z for an infinite system"),
     }
     return {f"sim_{name}": entry(*both, "sim_point") for name, both in columns.items()}
+
+
+def _crystal_simulations(sets: Sequence[Simulation]) -> Cell:
+    if not sets:
+        return {}
+    meaning = "simulated excess free energy per particle, in kT"
+    columns = _states(sets, "stable crystal") | {
+        "particles": (column(sets, "particles"), "number of particles of each simulation"),
+        "free_energy": (column(sets, "excess_free_energy"), meaning),
+        "free_energy_std": (column(sets, "excess_free_energy_std"), f"error of the {meaning}"),
+    }
+    return {f"crystal_sim_{name}": entry(*both, "crystal_point") for name, both in columns.items()}
 
 
 def of_inputs(inputs: DimensionInputs, given: Sequence[Simulation], orders: int) -> Cell:
@@ -65,6 +80,7 @@ def of_inputs(inputs: DimensionInputs, given: Sequence[Simulation], orders: int)
         "b_known_source": entry(known.origins[:orders], "source of the known b_n", n=n),
         **_landmarks(inputs.d),
         **_simulations(inputs.simulations, given),
+        **_crystal_simulations(inputs.crystals),
     }
 
 
@@ -158,6 +174,22 @@ def _parameters(eos: EquationOfState, inputs: DimensionInputs) -> Cell:
     }
 
 
+def _crystal_deviations(eos: EquationOfState, sets: Sequence[Simulation]) -> Cell:
+    if eos.phase != "crystal" or not sets:
+        return {}
+    eta, z, free_energy = (column(sets, name) for name in ("eta", "Z", "excess_free_energy"))
+    return {
+        "crystal_deviation": entry(
+            eos.compressibility_factor(eta) / z - 1, "Z/Z_simulated - 1", "crystal_point"
+        ),
+        "crystal_free_energy_deviation": entry(
+            eos.excess_free_energy(eta) - free_energy,
+            "excess free energy less the simulated one, in kT",
+            "crystal_point",
+        ),
+    }
+
+
 def _equation(eos: EquationOfState) -> Cell:
     from hscore._export.paper import latex_lines  # SymPy, which `check` does without
 
@@ -176,5 +208,6 @@ def outputs(eos: EquationOfState, inputs: DimensionInputs, orders: int) -> Cell:
         | _curves(eos, inputs, properties["Z_std"].data)
         | _coefficients(eos, inputs, orders)
         | _parameters(eos, inputs)
+        | _crystal_deviations(eos, inputs.crystals)
         | _equation(eos)
     )

@@ -5,12 +5,16 @@ import math
 from collections.abc import Callable, Iterator
 
 import attrs
+import numpy as np
 import xarray as xr
 
 from hscore._archive import roles
 from hscore._archive.normal_form import require_comparison
 from hscore._notation import EXACT
+from hscore._ranking.points import Accuracy, Points, fluid_points
 from hscore._ranking.standings import Standing, alike, equal, grouped, read_standings
+
+RMS = "RMS"
 
 
 class Grounds(enum.Enum):
@@ -28,14 +32,18 @@ class Grounds(enum.Enum):
 class Ranking:
     """The fluids of one dimension, best first, and the choice among them.
 
-    `top` is the top of the fluid range, `points` the number of simulated points that judge Z, and
-    `notes` are those of the simulations. `coefficients_given` is how many were left visible for
-    the second score, if that is known.
+    `top` is the top of the fluid range. The simulated `points` rank the methods, the `dense` ones
+    are shown apart, and `notes` are those of the simulations. The `measure` of the error in Z is
+    the RMS, or else the name of a diagnostic's variable. `coefficients_given` is how many were
+    left visible for the second score, if that is known.
     """
 
     d: int
     top: float
-    points: int
+    by_simulation: bool
+    measure: str
+    points: Points
+    dense: Points
     coefficients_given: int | None
     notes: list[str]
     standings: list[Standing]
@@ -43,8 +51,9 @@ class Ranking:
     grounds: Grounds
 
     @property
-    def by_simulation(self) -> bool:
-        return self.points > 0
+    def has_held_out_errors(self) -> bool:
+        errors = [(one.held_out_error, one.held_out_dense_error) for one in self.standings]
+        return not np.isnan(errors).all()
 
     @property
     def has_coefficient_ranks(self) -> bool:
@@ -79,8 +88,8 @@ def _places(
         ahead[group[0].fitted] += len(group)
 
 
-def _ranked(standings: list[Standing]) -> list[Standing]:
-    """Fill in the ranks, and return those that have one, best first."""
+def in_order(standings: list[Standing]) -> list[Standing]:
+    """Fill in the ranks, and return the best first, and last those that have no rank."""
     ranked: list[Standing] = []
     for place, group in _places(standings, lambda one: one.score, alike):
         fewest = min((one.uses for one in ranked if not one.fitted), default=math.inf)
@@ -95,7 +104,7 @@ def _ranked(standings: list[Standing]) -> list[Standing]:
     ):
         for one in group:
             one.coefficient_rank = place
-    return ranked
+    return ranked + [one for one in standings if one.rank is None]
 
 
 def _choice_on_z(sound: list[Standing]) -> tuple[Standing, Grounds]:
@@ -123,27 +132,68 @@ def _coefficients_given(here: xr.Dataset) -> int | None:
     return int(given.max()) if given is not None and given.notnull().any() else None
 
 
+def working(results: xr.Dataset, d: int, phase: str) -> xr.Dataset:
+    """The results of the methods of one phase that could be built in one dimension."""
+    here = results.sel(d=d)
+    return here.isel(method=((here["status"] == "ok") & (here["phase"] == phase)).values)
+
+
+def _accuracies(here: xr.Dataset, points: Points) -> list[Accuracy]:
+    """From the deviations, which every release has stored, so that all are scored alike."""
+    deviations = roles.declared(here, roles.Z_DEVIATION)
+    if deviations is None:
+        return [Accuracy()] * here.sizes["method"]
+    return [points.accuracy(row) for row in deviations.transpose("method", ...).values]
+
+
+def _as_declared(here: xr.Dataset, accuracies: list[Accuracy]) -> list[Accuracy]:
+    """With the errors that a diagnostic gives in a measure of its own."""
+
+    def column(role: str) -> list[float]:
+        found = roles.declared(here, role)
+        return [math.nan] * len(accuracies) if found is None else abs(found.values).tolist()
+
+    columns = map(column, (roles.Z_ERROR, roles.Z_ERROR_STD, roles.Z_ERROR_WORST))
+    return [
+        attrs.evolve(one, error=error, error_std=error_std, largest=largest)
+        for one, error, error_std, largest in zip(accuracies, *columns, strict=True)
+    ]
+
+
+def _measure(here: xr.Dataset) -> str:
+    """The RMS, unless a diagnostic brings a measure of its own. Empty if Z is not judged."""
+    declared = roles.declared(here, roles.Z_ERROR)
+    name = "" if declared is None else str(declared.name)
+    has_deviations = roles.declared(here, roles.Z_DEVIATION) is not None
+    return RMS if has_deviations and name in ("", roles.TYPICAL_ERROR) else name
+
+
 def _rank(results: xr.Dataset, d: int) -> Ranking:
-    everything = results.sel(d=d)
-    is_ranked = (everything["status"] == "ok") & (everything["phase"] == "fluid")
-    here = everything.isel(method=is_ranked.values)
-    has_score = roles.declared(here, roles.Z_ERROR) is not None and "sim_stable" in here
-    points = int((here["sim_stable"] == 1).sum()) if has_score else 0
-    standings = read_standings(here, by_simulation=points > 0)
-    ranked = _ranked(standings)
-    rest = [one for one in standings if one.rank is None]
-    sound = [one for one in ranked if one.sound]
-    choice, grounds = (
-        _choice_on_z(sound) if points and sound else _choice_on_coefficients(sound, rest)
+    here = working(results, d, "fluid")
+    (points, dense), measure = fluid_points(here), _measure(here)
+    by_simulation = bool(measure and points)
+    accuracies = _accuracies(here, points)
+    if measure != RMS:
+        accuracies = _as_declared(here, accuracies)
+    standings = in_order(
+        read_standings(here, accuracies, _accuracies(here, dense), by_simulation=by_simulation)
     )
-    notes = here["sim_note"].values.tolist() if points and "sim_note" in here else []
+    rest = [one for one in standings if one.rank is None]
+    sound = [one for one in standings if one.rank and one.sound]
+    choice, grounds = (
+        _choice_on_z(sound) if by_simulation and sound else _choice_on_coefficients(sound, rest)
+    )
+    notes = here["sim_note"].values.tolist() if by_simulation and "sim_note" in here else []
     return Ranking(
         d=d,
         top=float(here["fluid_end"]),
+        by_simulation=by_simulation,
+        measure=measure,
         points=points,
+        dense=dense,
         coefficients_given=_coefficients_given(here),
         notes=list(filter(None, dict.fromkeys(notes))),
-        standings=ranked + rest,
+        standings=standings,
         choice=choice,
         grounds=grounds,
     )

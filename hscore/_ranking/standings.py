@@ -1,7 +1,7 @@
 """Each method's scores in one dimension, and the rule by which methods share a rank."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 import numpy as np
@@ -9,6 +9,7 @@ import xarray as xr
 
 from hscore._archive import roles
 from hscore._notation import EXACT
+from hscore._ranking.points import Accuracy
 
 # Two methods are told apart by a difference of more than this many standard errors.
 _SIGMAS = 2.0
@@ -18,9 +19,10 @@ _SIGMAS = 2.0
 class Standing:
     """One method in one dimension. Ranks count among the fitted, or among the rest.
 
-    `score` is what `rank` goes by: `z_error`, or `coefficient_error` if there is no simulation.
-    `chi` is the square root of χ² against the simulations of the stable fluid. `remarks` are
-    the archive's own: its faults first.
+    `z` is its accuracy at the points that rank it, and `beyond` that at the others. `score` is
+    what `rank` goes by: the error in `z`, or `coefficient_error` if there is no simulation.
+    `typical_error` is the score of earlier releases. `remarks` are the archive's own: its faults
+    first.
     """
 
     method: str
@@ -31,10 +33,11 @@ class Standing:
     own: bool
     sound: bool
     score: float
-    z_error: float
-    z_error_std: float
-    worst: float
-    chi: float
+    z: Accuracy
+    beyond: Accuracy
+    typical_error: float
+    held_out_error: float
+    held_out_dense_error: float
     coefficient_error: float
     other_scores: dict[str, float]
     remarks: list[str]
@@ -45,28 +48,22 @@ class Standing:
     best_for_its_size: bool = False
 
 
-def _chi(here: xr.Dataset) -> xr.DataArray | None:
-    """Over the stable points that have an error; None if there is no such point."""
-    deviation = roles.declared(here, roles.Z_DEVIATION)
-    if deviation is None or "sim_Z_std" not in here:
-        return None
-    noise = here["sim_Z_std"] / here["sim_Z"]
-    counted = (here["sim_stable"] == 1) & (noise > 0)
-    if not counted.any():
-        return None
-    return ((deviation / noise).where(counted, 0) ** 2).sum("sim_point", skipna=False) ** 0.5
-
-
 def _failed_share(here: xr.Dataset) -> xr.DataArray | None:
     if "failed_share" not in here:
         return None
     return here["failed_share"].where(here["eta"] <= here["fluid_end"]).fillna(0).max("point")
 
 
-def read_standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
-    """Unranked, from the results of one dimension."""
+def read_standings(
+    here: xr.Dataset,
+    accuracies: Sequence[Accuracy],
+    beyond: Sequence[Accuracy],
+    *,
+    by_simulation: bool,
+) -> list[Standing]:
+    """Unranked, from the results of one dimension and the two accuracies of each method."""
     found = {role: roles.declared(here, role) for role in roles.ALL}
-    found |= {"chi": _chi(here), "failed": _failed_share(here)}
+    found["failed"] = _failed_share(here)
     names = ("uses", "fitted", "recommended", "own_error", "own", "notes", "diagnostic_errors")
     found |= {name: here.get(name) for name in names}
     columns = {key: array.values.tolist() for key, array in found.items() if array is not None}
@@ -90,11 +87,12 @@ def read_standings(here: xr.Dataset, by_simulation: bool) -> list[Standing]:
             own_error=number("own_error") == 1,
             own=number("own") == 1,
             sound=number(roles.SOUND) != 0,
-            score=number(roles.Z_ERROR if by_simulation else roles.COEFFICIENT_ERROR),
-            z_error=number(roles.Z_ERROR),
-            z_error_std=number(roles.Z_ERROR_STD),
-            worst=number(roles.Z_ERROR_WORST),
-            chi=number("chi"),
+            score=accuracies[i].error if by_simulation else number(roles.COEFFICIENT_ERROR),
+            z=accuracies[i],
+            beyond=beyond[i],
+            typical_error=number(roles.Z_ERROR),
+            held_out_error=number(roles.HELD_OUT_ERROR),
+            held_out_dense_error=number(roles.HELD_OUT_DENSE_ERROR),
             coefficient_error=number(roles.COEFFICIENT_ERROR),
             other_scores={k: float(v[i]) for k, v in others.items() if not np.isnan(v[i])},
             remarks=list(filter(None, remarks)),
@@ -112,13 +110,13 @@ def equal(first: float, second: float) -> bool:
 def alike(first: Standing, second: Standing) -> bool:
     """Whether the data cannot tell two methods apart.
 
-    The typical deviation hardly notices one bad point, and χ notices little else, so both must
-    agree. The simulations' errors move χ by about 1, however large it is. A score of unknown
-    error leaves the decision to χ; with no χ either, only equal scores are alike.
+    The score weighs the points by their spacing, and χ by their errors, so both must agree. The
+    simulations' errors move χ by about 1, however large it is. A score of unknown error leaves
+    the decision to χ; with no χ either, only equal scores are alike.
     """
     gap = abs(first.score - second.score)
-    scores_differ = gap > _SIGMAS * math.hypot(first.z_error_std, second.z_error_std)
-    chis_agree = abs(first.chi - second.chi) <= _SIGMAS
+    scores_differ = gap > _SIGMAS * math.hypot(first.z.error_std, second.z.error_std)
+    chis_agree = abs(first.z.chi - second.z.chi) <= _SIGMAS
     return equal(first.score, second.score) or (chis_agree and not scores_differ)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._notation import EXACT
-from hscore._ranking.ranks import Ranking
+from hscore._ranking.ranks import RMS, Ranking
 from hscore._report import style
 from hscore._report.optional import texts
 from hscore._report.picking import Pick, following, span
@@ -28,13 +28,23 @@ def families(results: xr.Dataset) -> dict[str, list[str]]:
     return found
 
 
+def _has_rms_lines(here: xr.Dataset) -> bool:
+    """An older archive holds only the typical error of each order, and no deviations."""
+    if "family_error" not in here:
+        return True
+    rms = here.get("family_rms", np.nan * here["family_error"])
+    return not (here["family_error"].notnull() & rms.isnull()).any()
+
+
 def convergence(here: xr.Dataset, ranking: Ranking, pick: Pick, context: bool = False) -> Plot:
     """The error in Z against the number of coefficients. `context` keeps every family in view."""
+    by_rms = ranking.measure == RMS and _has_rms_lines(here)
     traces = []
     for family, methods in families(here).items():
         orders = here.sel(family=family)
         tried = orders["family_spec"].values != ""
-        error = 100 * np.maximum(orders["family_error"].values[tried], EXACT)
+        errors = orders["family_rms" if by_rms and "family_rms" in here else "family_error"]
+        error = 100 * np.maximum(errors.values[tried], EXACT)
         needed = span(np.minimum(error, _LARGEST_ERROR), log=True)
         look = style.with_marker(
             pick.look(*methods, span=needed, unpicked=_FAINT * context), size=5
@@ -44,28 +54,28 @@ def convergence(here: xr.Dataset, ranking: Ranking, pick: Pick, context: bool = 
         traces.append(trace(orders["terms"][tried], error, "lines+markers", text=specs, **look))
     lined = {one["name"] for one in traces}
     for one in ranking.standings:
-        if not one.fitted and np.isfinite(one.z_error):
-            error = 100 * max(one.z_error, EXACT)
+        score = one.z.error if by_rms else one.typical_error
+        if not one.fitted and np.isfinite(score):
+            error = 100 * max(score, EXACT)
             look = pick.look(one.method, span=span(np.minimum([error], _LARGEST_ERROR), log=True))
             look = style.with_marker(look, size=11, line={"color": "#fff", "width": 1})
             look["showlegend"] = look["name"] not in lined
             traces.append(trace([one.uses], [error], "markers", **look))
 
-    noise = (100 * here["sim_Z_std"] / here["sim_Z"]).values[here["sim_stable"].values == 1]
+    measure = "typical" if ranking.measure == RMS and not by_rms else ranking.measure
     least = [-1.0, 0.0]
     figure = plot(
         "Accuracy against the number of coefficients",
         traces,
         "number of coefficients used",
-        "typical error in Z (%)",
+        f"{measure} error in Z (%)",
         {"tickformat": "d", "dtick": 2},
         style.LOG_AXIS,
         note=NOTE,
     )
-    if np.any(noise > 0):
-        typical = float(np.exp(np.log(noise[noise > 0]).mean()))
-        figure["layout"]["shapes"] = [style.level(typical, "error of the simulations")]
-        least = [np.log10(typical), np.log10(10 * typical)]
+    if (noise := 100 * ranking.points.noise) > 0:
+        figure["layout"]["shapes"] = [style.level(noise, "error of the simulations")]
+        least = [np.log10(noise), np.log10(10 * noise)]
     return following(figure, least)
 
 

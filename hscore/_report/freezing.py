@@ -1,4 +1,4 @@
-"""The phase diagram, and the freezing pressure that each fluid equation predicts."""
+"""The phase diagram, the freezing pressure that each fluid predicts, and the crystals' errors."""
 
 import math
 
@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from hscore._numerics.types import Array
+from hscore._ranking.crystals import CrystalRanking
 from hscore._ranking.ranks import Ranking
 from hscore._report import style
 from hscore._report.optional import numbers, texts
-from hscore._report.picking import Pick, following, span
+from hscore._report.picking import Pick, following, own_methods, span
 from hscore._report.plots import simulated_points
 from hscore._report.style import Plot, plot, trace
 from hscore._virial.conventions import sphere_volume
@@ -18,6 +19,7 @@ from hscore._virial.conventions import sphere_volume
 _PRESSURE = "pressure Pσ^d/kT"
 _NEAR = 0.015  # predictions this close to the simulated pressure are always drawn
 _HEADROOM = 4  # the diagram goes up to this many times the fluid's highest stable pressure
+_KEPT = 2  # a curve is kept up to this many times the height of the diagram
 
 
 @attrs.frozen
@@ -32,13 +34,31 @@ class Prediction:
     deviation: float
 
 
+@attrs.frozen
+class Transition:
+    """One account of where the fluid freezes and the crystal melts, from the landmarks.
+
+    The landmarks "freezing" and "melting" have no `label`; "other_freezing" has the label "other".
+    """
+
+    label: str
+    freezing: float
+    melting: float
+    pressure: tuple[float, float]
+    sources: list[str]
+
+
 class Freezing:
     """What the archive holds of the phases of one dimension."""
 
-    def __init__(self, results: xr.Dataset, ranking: Ranking) -> None:
+    def __init__(
+        self, results: xr.Dataset, ranking: Ranking, crystals: CrystalRanking | None
+    ) -> None:
         here = results.sel(d=ranking.d)
         self._here = here.isel(method=(here["status"] == "ok").values)
         self._ranking = ranking
+        self.crystal_ranking = crystals
+        self._own = own_methods(self._here)
         self._phases = texts(self._here, "phase")
         self.solids = [name for name, phase in self._phases.items() if phase != "fluid"]
         self.crystals = list(dict.fromkeys(texts(self._here, "freezing_crystal").values()))
@@ -56,6 +76,27 @@ class Freezing:
         if variable not in self._here or name not in self._here["landmark"]:
             return math.nan
         return float(self._here[variable].sel(landmark=name))
+
+    def transitions(self) -> list[Transition]:
+        """First the one that bounds the fluid range."""
+        sources = texts(self._here, "landmark_citation")
+        names = self._here["landmark"].values.tolist() if "landmark" in self._here else []
+        prefixes = [name.removesuffix("freezing") for name in names if name.endswith("freezing")]
+        found = []
+        for prefix in sorted(prefixes):
+            freezing, melting = f"{prefix}freezing", f"{prefix}melting"
+            transition = Transition(
+                label=prefix.replace("_", " ").strip(),
+                freezing=self._landmark("landmark_eta", freezing),
+                melting=self._landmark("landmark_eta", melting),
+                pressure=(
+                    self._landmark("landmark_pressure", freezing),
+                    self._landmark("landmark_pressure_std", freezing),
+                ),
+                sources=list(dict.fromkeys(filter(None, map(sources.get, (freezing, melting))))),
+            )
+            found += [transition] if math.isfinite(transition.freezing) else []
+        return found
 
     def _predictions(self) -> list[Prediction]:
         """The closest to simulation come first."""
@@ -102,10 +143,10 @@ class Freezing:
 
     def shown(self) -> list[str]:
         """The best fluid, the user's own methods, one crystal and the glasses."""
-        fluids = [s.method for s in self._ranking.standings if s is self._ranking.choice or s.own]
+        fluids = [self._ranking.choice.method] if self._ranking.choice else []
         crystals = sorted(self._of_phase("crystal"), key=lambda name: name not in self.crystals)
         glasses = self._vitrifying() or self._of_phase("glass")
-        return list(dict.fromkeys(fluids + crystals[:1] + glasses))
+        return list(dict.fromkeys(fluids + self._own + crystals[:1] + glasses))
 
     def _curve(self, method: str) -> tuple[Array, Array]:
         """η and the pressure, over the range that the method's authors vouch for."""
@@ -114,10 +155,12 @@ class Freezing:
         valid = (eta >= float(one["valid_min"])) & (eta <= float(one["valid_max"]))
         return eta[valid], pressure[valid]
 
-    def _branch(self, method: str, pick: Pick) -> list[Plot]:
+    def _branch(self, method: str, pick: Pick, top: float) -> list[Plot]:
         """A method's curve, and the line from a fluid to the crystal that it coexists with."""
         look = pick.look(method)
-        traces = [trace(*self._curve(method), **look)]
+        eta, pressure = self._curve(method)
+        near = pressure < _KEPT * top
+        traces = [trace(eta[near], pressure[near], **look)]
         for tie in (one for one in self.predictions if one.method == method):
             ends = [tie.freezing[0], tie.melting[0]], [tie.pressure[0]] * 2
             traces.append(trace(*ends, "lines+markers", **look, showlegend=False))
@@ -134,23 +177,31 @@ class Freezing:
                 for x in eta[pressure > height * top][:1]:
                     style.annotate(figure, x, height * top, phase, xshift=shift, font={"size": 14})
 
+    def _right_edge(self, top: float) -> float:
+        """A little past where the last solid leaves the diagram."""
+        exits = [
+            eta[pressure < top].max(initial=0) for eta, pressure in map(self._curve, self.solids)
+        ]
+        return min(1.05 * max(*exits, self._ranking.top), float(self._here["wide_eta"].max()))
+
     def diagram(self, pick: Pick) -> Plot:
         here = self._here
         # A solid alone has no stable fluid to set the scale, so its lowest pressure does.
         eta, pressure = self._curve((self.shown() or self.methods())[0])
         lowest = np.fmin.reduce(pressure, initial=np.inf)
         top = _HEADROOM * float(np.fmax.reduce(pressure[eta <= self._ranking.top], initial=lowest))
-        traces = [one for method in self.methods() for one in self._branch(method, pick)]
-        if "sim_eta" in here:
-            density = here["sim_eta"].values / sphere_volume(self._ranking.d)
-            pressure, error = density * here["sim_Z"].values, density * here["sim_Z_std"].values
-            traces += simulated_points(here, pressure, error)
+        traces = [one for method in self.methods() for one in self._branch(method, pick, top)]
+        for prefix in ("sim", "crystal_sim"):
+            if f"{prefix}_eta" in here:
+                eta, z, z_std = (here[f"{prefix}_{name}"].values for name in ("eta", "Z", "Z_std"))
+                density = eta / sphere_volume(self._ranking.d)
+                traces += simulated_points(here, density * z, density * z_std, prefix)
         figure = plot(
             "Phase diagram",
             traces,
             "packing fraction η",
             _PRESSURE,
-            {"range": [self._ranking.top / 2, float(here["wide_eta"].max())]},
+            {"range": [self._ranking.top / 2, self._right_edge(top)]},
             {"range": [0, top]},
             note="A level line joins a fluid to the crystal that it coexists with. Above that "
             "line the fluid and the glass are metastable. The shaded range is the simulated one.",
@@ -185,10 +236,31 @@ class Freezing:
         style.annotate(figure, centre, 1, "simulation", yref="paper", yanchor="bottom")
         return following(figure, [centre - 3 * width, centre + 3 * width], "xaxis")
 
+    def crystal_deviations(self, ranking: CrystalRanking, pick: Pick) -> Plot:
+        here = self._here.sortby("crystal_sim_eta")
+        noise = (100 * here["crystal_sim_Z_std"] / here["crystal_sim_Z"]).values
+        eta = here["crystal_sim_eta"].values
+        traces = simulated_points(here, 0 * eta, noise, "crystal_sim")
+        for one in ranking.standings:
+            deviation = 100 * here["crystal_deviation"].sel({"method": one.method}).values
+            look = pick.look(one.method, span=span(deviation))
+            traces.append(trace(eta, deviation, "lines+markers", **look))
+        figure = plot(
+            "Deviation of each crystal from simulation",
+            traces,
+            "packing fraction η",
+            "Z/Z_sim − 1 (%)",
+            note="The bars on the zero line are the simulations' own errors.",
+        )
+        reach = float(np.fmax.reduce(noise, initial=1e-3))
+        return following(figure, [-reach, reach])
+
     def figures(self, pick: Pick) -> dict[str, Plot]:
         found = {}
         if self.solids and "wide_pressure" in self._here:
             found["phases"] = self.diagram(pick)
         if self.predictions:
             found["freezing"] = self.pressures(pick)
+        if self.crystal_ranking:
+            found["crystals"] = self.crystal_deviations(self.crystal_ranking, pick)
         return found

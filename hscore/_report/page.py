@@ -22,9 +22,19 @@ from hscore._report.typeset import html_prose
 from hscore._reproduce import CATEGORIES
 from hscore._writing import PathLike, write_text
 
+_RADIUS_RESOLUTION = 2e-4
+
 
 def _with_error(pair: tuple[float, float]) -> str:
     return bracketed(*pair).replace("nan", "–").replace("inf", "∞")
+
+
+def _radius(pair: tuple[float, float]) -> str:
+    """To four digits at most: it is an estimate, even where the coefficients are exact."""
+    value, error = pair
+    if error >= _RADIUS_RESOLUTION * value or not math.isfinite(value):
+        return _with_error(pair)
+    return f"{value:.4g}" + ("" if math.isfinite(error) else "(?)")
 
 
 def _signed(share: float) -> str:
@@ -50,6 +60,8 @@ def _render(template: str, panels: dict[str, Panel], **context: Any) -> str:
         "percent": percent,
         "in_percent": tables.in_percent,
         "with_error": _with_error,
+        "radius": _radius,
+        "in_kt": tables.in_kt,
         "signed": _signed,
         "prose": html_prose,
         "median": statistics.median,
@@ -87,15 +99,21 @@ def report(results: xr.Dataset, path: PathLike) -> None:
         attrs=collections.defaultdict(str, results.attrs),
         rankings=ranked,
         own=own,
-        own_standings=sentences.standings(ranked, own),
+        own_standings=[
+            *sentences.standings(ranked, own),
+            *sentences.own_crystals(made.crystals.values()),
+        ],
         looks=made.looks,
         families=made.families,
         convergence_note=convergence.NOTE,
         simulation_notes=sentences.simulation_notes(ranked),
         sentences=sentences,
         z_overview=rows.z_overview(ranked),
+        dense_overview=rows.dense_overview(ranked),
         coefficient_overview=rows.coefficient_overview(ranked),
         tables=ranking_tables,
+        crystals=made.crystals,
+        grouped=rows.grouped,
         latex=tables.latex,
         csv=tables.csv,
         descriptions={ranking.d: descriptions(results, ranking.d) for ranking in ranked},

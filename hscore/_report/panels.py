@@ -5,6 +5,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._notation import EXACT, percent
+from hscore._ranking.crystals import crystal_rankings
 from hscore._ranking.ranks import Ranking, rankings
 from hscore._report import convergence, mixtures, picking
 from hscore._report.freezing import Freezing
@@ -28,7 +29,11 @@ class Panels:
     def __init__(self, results: xr.Dataset) -> None:
         self._results = results
         self.rankings = rankings(results)
-        self.freezing = {ranking.d: Freezing(results, ranking) for ranking in self.rankings}
+        self.crystals = crystal_rankings(results)
+        self.freezing = {
+            ranking.d: Freezing(results, ranking, self.crystals.get(ranking.d))
+            for ranking in self.rankings
+        }
         self.mixtures = mixtures.states(results)
         self._leaders = {ranking.d: picking.leaders(ranking) for ranking in self.rankings}
         self._fluids = list(dict.fromkeys(s.method for r in self.rankings for s in r.standings))
@@ -39,7 +44,7 @@ class Panels:
     def _across_shown(self) -> list[str]:
         """One method of each family, the general estimates, and the user's own."""
         standings = [one for ranking in self.rankings for one in ranking.standings]
-        general = [s.method for s in standings if s.own or (s.recommended and s.z_error > EXACT)]
+        general = [s.method for s in standings if s.own or (s.recommended and s.z.error > EXACT)]
         leaders = max(self._leaders.values(), key=len)
         return list(dict.fromkeys((self.families or leaders) + general))
 
@@ -68,6 +73,8 @@ class Panels:
     def phases(self, d: int) -> Panel:
         freezing = self.freezing[d]
         scores = {one.method: percent(abs(one.deviation)) for one in freezing.predictions}
+        if crystals := freezing.crystal_ranking:
+            scores |= {one.method: percent(one.score) for one in crystals.standings}
         methods = {method: scores.get(method, "") for method in freezing.methods()}
         shown = freezing.shown()
         return Panel(freezing.figures(Pick(self.looks, shown)), methods, shown)

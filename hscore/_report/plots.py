@@ -21,9 +21,9 @@ _FARTHEST_SINGULARITY = 1.5
 _REPRODUCED = 1e4 * EXACT  # a coefficient given back this closely differs by rounding alone
 
 
-def simulated_points(here: xr.Dataset, y: Array, error: Array) -> list[Plot]:
+def simulated_points(here: xr.Dataset, y: Array, error: Array, prefix: str = "sim") -> list[Plot]:
     """A trace for each source of simulations, with `y` at each point."""
-    eta, sources = here["sim_eta"].values, here["sim_source"].values
+    eta, sources = here[f"{prefix}_eta"].values, here[f"{prefix}_source"].values
     return [
         style.data_points(eta[sources == name], y[sources == name], name, i, error[sources == name])
         for i, name in enumerate(filter(None, dict.fromkeys(sources)))

@@ -1,22 +1,96 @@
 """A ranking in words, for the page, the tables' captions and the terminal."""
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from hscore._notation import EXACT, percent
-from hscore._ranking.ranks import Grounds, Ranking
+from hscore._notation import EXACT, counted, percent
+from hscore._ranking.crystals import CrystalRanking
+from hscore._ranking.points import Accuracy, Points
+from hscore._ranking.ranks import RMS, Grounds, Ranking
 from hscore._ranking.standings import Standing, alike
+from hscore._ranking.weights import LAST_DENSITY_OF_DISKS
 
 _WORRYING_SHARE = 0.01  # of samples that fail
 _TIE_RULE = (
     "A method shares the rank of the best in its group if the simulations cannot tell the two "
-    "apart: their typical deviations agree within two standard errors, and their values of χ, "
-    "the square root of χ², agree within 2."
+    "apart: their errors agree within two standard errors, and their values of χ, the square "
+    "root of χ², agree within 2."
+)
+NOISE_MARK = "*"
+WITHIN_NOISE = "An asterisk marks what lies within the simulations' own error."
+HELD_OUT = (
+    "A fit's held-out errors are its RMS errors at points that it was refitted without: each "
+    "point in turn, and the densest quarter together."
 )
 
 
+def noise_mark(accuracy: Accuracy) -> str:
+    return NOISE_MARK if accuracy.within_noise else ""
+
+
+def headline(ranked: Sequence[Ranking]) -> str:
+    """What the error in Z is, wherever there is one."""
+    judged = [ranking for ranking in ranked if ranking.by_simulation]
+    if not judged:
+        return ""
+    measure = judged[0].measure
+    if measure != RMS:
+        return f"The error in Z is that of the diagnostic variable {measure}. {WITHIN_NOISE}"
+    said = [
+        "The error in Z is the RMS deviation from simulation over the stable fluid, weighted so "
+        "that the spacing of the points does not matter."
+    ]
+    if any(ranking.d == 2 for ranking in judged):
+        said.append(f"Disks are judged up to density {LAST_DENSITY_OF_DISKS:.2f}.")
+    return " ".join([*said, WITHIN_NOISE])
+
+
+def _span(points: Points) -> str:
+    low, high = points.eta.min(), points.eta.max()
+    where = f"from η = {low:.3g} to {high:.3g}" if low < high else f"at η = {high:.3g}"
+    return f"{counted(len(points), 'simulated point')} {where}"
+
+
+def dense_basis(ranking: Ranking) -> str:
+    """What "dense" means in this dimension, if there are such points."""
+    if not ranking.dense:
+        return ""
+    state = "lies beyond the stable one"
+    if ranking.d == 2:
+        state = f"lies past density {LAST_DENSITY_OF_DISKS:.2f}, where disks near their transition"
+    return (
+        f"The dense fluid {state}, and sets no rank. It has {_span(ranking.dense)}, up to "
+        f"Z = {ranking.dense.z.max():.3g}."
+    )
+
+
+def dense_verdict(ranking: Ranking) -> str:
+    """The dense fluid, and how the choice and the best that is not a fit do there."""
+    if not ranking.dense:
+        return ""
+
+    def fate(one: Standing) -> str:
+        if math.isnan(one.beyond.largest):
+            return f"{one.method} ends before the last of its points"
+        return f"{one.method} is off by at most {percent(one.beyond.largest)}"
+
+    leaders = dict.fromkeys(filter(None, [ranking.choice, ranking.best_unfitted]))
+    there = f" There {', and '.join(map(fate, leaders))}." if leaders else ""
+    return dense_basis(ranking) + there
+
+
+def crystal_basis(ranking: CrystalRanking) -> str:
+    if not ranking.points:
+        return "The crystal was simulated only where it is metastable, so none is ranked."
+    return (
+        f"Crystals are ranked on the RMS deviation of Z from {_span(ranking.points)}, weighted so "
+        f"that their spacing does not matter. {WITHIN_NOISE}"
+    )
+
+
 def tie_rule(ranking: Ranking) -> str:
-    has_errors = any(one.rank and math.isfinite(one.chi) for one in ranking.standings)
+    has_errors = any(one.rank and math.isfinite(one.z.chi) for one in ranking.standings)
     return _TIE_RULE if has_errors else ""
 
 
@@ -30,8 +104,10 @@ def coefficient_basis(ranking: Ranking) -> str:
 
 def basis(ranking: Ranking) -> str:
     """What the ranks rest on."""
-    if points := ranking.points:
-        return f"the typical deviation of Z from {points} simulated points of the stable fluid"
+    if ranking.by_simulation and ranking.measure != RMS:
+        return f"the diagnostic variable {ranking.measure}"
+    if ranking.by_simulation:
+        return f"the RMS deviation of Z from the stable fluid's {_span(ranking.points)}"
     if ranking.has_coefficient_ranks:
         return (
             f"{coefficient_basis(ranking)}. There is no simulation here, and good coefficients do "
@@ -40,10 +116,38 @@ def basis(ranking: Ranking) -> str:
     return "nothing: there is no simulation, and no method could be tested on hidden orders"
 
 
-def _miss(one: Standing) -> str:
-    if one.worst < one.score:  # the score cannot fall below the simulations' errors
-        return f"off by at most {percent(one.worst)}, about the simulations' error or less"
-    return f"typically off by {percent(one.score)}, and at worst by {percent(one.worst)}"
+def table_key(ranking: Ranking) -> str:
+    """What the ranks and the errors in a ranking table are."""
+    said = [f"The ranking rests on {basis(ranking)}.", tie_rule(ranking)]
+    if ranking.by_simulation:
+        said.append(WITHIN_NOISE)
+    if ranking.dense:
+        said += [
+            "The column “dense” is the largest error in the dense fluid.",
+            dense_basis(ranking),
+        ]
+    if ranking.has_held_out_errors:
+        said.append(HELD_OUT)
+    if ranking.by_simulation and ranking.has_coefficient_ranks:
+        said.append(f"The second score is {coefficient_basis(ranking)}.")
+    return " ".join(filter(None, said))
+
+
+def _miss(one: Standing, ranking: Ranking) -> str:
+    error = f"off by {percent(one.score)} ({ranking.measure})"
+    largest = f" and at most by {percent(one.z.largest)}" if math.isfinite(one.z.largest) else ""
+    noise = ", which is within the simulations' own error" if one.z.within_noise else ""
+    return error + largest + noise
+
+
+def _held_out(one: Standing) -> list[str]:
+    """A sentence, if the method has such a score."""
+    ways = {
+        "each point left out in turn": one.held_out_error,
+        "the densest quarter left out": one.held_out_dense_error,
+    }
+    parts = [f"{percent(error)} with {way}" for way, error in ways.items() if not math.isnan(error)]
+    return [f"Refitted, it is off by {', and by '.join(parts)}."] if parts else []
 
 
 def _own_error(one: Standing) -> str:
@@ -56,13 +160,14 @@ def _closest_z(ranking: Ranking, choice: Standing) -> Iterator[str]:
     if others:
         rivals = others[0] if len(others) == 1 else f"{len(others)} other methods"
         yield f"The simulations cannot tell it from {rivals}{_own_error(choice)}."
-        yield f"Its Z is {_miss(choice)}."
+        yield f"Its Z is {_miss(choice, ranking)}."
     else:
-        yield f"It is the sound method closest to simulation: its Z is {_miss(choice)}."
+        yield f"It is the sound method closest to simulation: its Z is {_miss(choice, ranking)}."
     if choice.fitted:
         yield "It is a fit to simulations, so this is no prediction."
+        yield from _held_out(choice)
         if unfitted := ranking.best_unfitted:
-            yield f"The best that is not a fit is {unfitted.method}, {_miss(unfitted)}."
+            yield f"The best that is not a fit is {unfitted.method}, {_miss(unfitted, ranking)}."
 
 
 def _general_purpose(ranking: Ranking, choice: Standing) -> Iterator[str]:
@@ -111,13 +216,16 @@ def where(ranking: Ranking, one: Standing) -> str:
         return f"{one.method} could not be scored at d = {ranking.d}.{fault}"
     peers = ranking.peers(one)
     verb = "shares rank" if one.tied else "has rank"
-    measure = "typical error in Z" if ranking.by_simulation else "error on hidden coefficients"
+    measure = "error on hidden coefficients"
+    if ranking.by_simulation:
+        measure = f"{ranking.measure} error in Z"
     figure = "below 1e-12" if one.score < EXACT else percent(one.score)
     rival = f", against {percent(peers[0].score)} for {peers[0].method}" if one.rank > 1 else ""
-    return (
+    place = (
         f"{one.method} {verb} {one.rank} of {len(peers)} at d = {ranking.d}, among the "
         f"methods {_among(one)}. Its {measure} is {figure}{rival}.{fault}"
     )
+    return " ".join([place, *_held_out(one)])
 
 
 def _place(ranking: Ranking, one: Standing) -> str:
@@ -133,8 +241,14 @@ def _place(ranking: Ranking, one: Standing) -> str:
 
 def standings(ranked: Sequence[Ranking], methods: Sequence[str]) -> Iterator[str]:
     """Where each of the methods stands, over all dimensions."""
-    for method in methods:
-        found = [(r, one) for r in ranked for one in r.standings if one.method == method]
+    # A method may be a fit in some dimensions only.
+    for method, fitted in itertools.product(methods, (False, True)):
+        found = [
+            (ranking, one)
+            for ranking in ranked
+            for one in ranking.standings
+            if (one.method, one.fitted) == (method, fitted)
+        ]
         if len(found) == 1:
             yield where(*found[0])
         elif found:
@@ -143,6 +257,23 @@ def standings(ranked: Sequence[Ranking], methods: Sequence[str]) -> Iterator[str
                 for r, one in found
             )
             yield f"Among the methods {_among(found[0][1])}, {method} is {places}."
+
+
+def own_crystals(ranked: Iterable[CrystalRanking]) -> Iterator[str]:
+    """How each of the user's crystals fares in each dimension."""
+    for ranking in ranked:
+        for one in (one for one in ranking.standings if one.own):
+            if one.rank is None:
+                yield f"The crystal {one.method} could not be scored at d = {ranking.d}."
+                continue
+            peers = sum(
+                bool(other.rank) and other.fitted == one.fitted for other in ranking.standings
+            )
+            yield (
+                f"{one.method} {'shares' if one.tied else 'has'} rank {one.rank} of {peers} at "
+                f"d = {ranking.d}, among the crystals {_among(one)}. Its RMS error in Z is "
+                f"{percent(one.score)}."
+            )
 
 
 def rank_label(one: Standing, unranked: str = "–") -> str:

@@ -1,13 +1,15 @@
 """The ranking tables as LaTeX and CSV."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import xarray as xr
 
 from hscore._archive.normal_form import require_comparison
 from hscore._notation import percent
-from hscore._ranking.ranks import rankings
+from hscore._ranking.crystals import CrystalRanking, crystal_rankings
+from hscore._ranking.ranks import Ranking, rankings
+from hscore._ranking.standings import Standing
 from hscore._report import rows, sentences
 from hscore._report.rows import Overview, Row, Table
 from hscore._report.typeset import latex_prose, latex_text
@@ -20,6 +22,15 @@ _UNSOUND_MEANS = "A dagger marks a method that is unphysical inside the fluid."
 def in_percent(share: float) -> str:
     """For a column whose heading gives the unit."""
     return percent(share).removesuffix(" %").replace("> ", ">")
+
+
+def in_kt(energy: float) -> str:
+    """For a column whose heading gives the unit."""
+    return "–" if math.isnan(energy) else f"{energy:.2g}"
+
+
+def _error(share: float, within_noise: bool = False) -> str:
+    return latex_text(in_percent(share)) + (sentences.NOISE_MARK if within_noise else "")
 
 
 def _method(name: str) -> str:
@@ -48,11 +59,11 @@ def _tabular(
     return "\n".join([*lines, r"\hline\hline", r"\end{tabular}", r"\end{table}", ""])
 
 
-def _overview_latex(overview: Overview, notes: Sequence[str]) -> str:
+def _overview_latex(overview: Overview, label: str, said: Sequence[str]) -> str:
     def number(cell: rows.Cell | None) -> str:
         if cell is None:
             return ""
-        text = latex_text(in_percent(cell.error))
+        text = _error(cell.error, cell.within_noise)
         return (rf"\textbf{{{text}}}" if cell.first else text) + (
             "" if cell.standing.sound else _UNSOUND
         )
@@ -64,59 +75,101 @@ def _overview_latex(overview: Overview, notes: Sequence[str]) -> str:
         ]
         for title, members in overview.groups.items()
     }
-    sentences = [
-        r"Typical error in the compressibility factor $Z$ of the stable fluid, in \%: the "
-        "geometric mean of the deviations from simulation. Bold marks the first rank in a group.",
-        _UNSOUND_MEANS,
-        *map(latex_text, notes),
-    ]
     heading = [["Method", *(f"$d={d}$" for d in overview.dimensions)]]
     columns = "l" + "r" * len(overview.dimensions)
-    return _tabular("hscore-overview", " ".join(sentences), columns, heading, groups)
+    return _tabular(label, " ".join(said), columns, heading, groups)
+
+
+def _overviews(ranked: Sequence[Ranking]) -> list[str]:
+    """Of the stable and of the dense fluid, if they span several dimensions."""
+    common = [_UNSOUND_MEANS, *map(latex_text, sentences.simulation_notes(ranked))]
+    stable = [
+        r"Error in the compressibility factor $Z$, in \%.",
+        latex_prose(sentences.headline(ranked)),
+        "Bold marks the first rank in a group.",
+    ]
+    dense = [
+        r"Largest error in $Z$ of the dense fluid, in \%: at the simulated points past those that "
+        "rank the methods. A dash marks an equation that ends before the last of them.",
+        sentences.WITHIN_NOISE,
+    ]
+    return [
+        _overview_latex(overview, label, said + common)
+        for overview, label, said in (
+            (rows.z_overview(ranked), "hscore-overview", stable),
+            (rows.dense_overview(ranked), "hscore-dense", dense),
+        )
+        if len(overview.dimensions) > 1
+    ]
+
+
+def _named(one: Standing) -> list[str]:
+    return [_method(one.method) + ("" if one.sound else _UNSOUND), sentences.rank_label(one, "--")]
 
 
 def _ranking_latex(table: Table) -> str:
     ranking = table.ranking
 
-    def cells(row: Row) -> list[str]:
-        one = row.standing
-        errors = [one.z_error, one.worst, row.metastable] if ranking.by_simulation else []
-        return [
-            _method(one.method) + ("" if one.sound else _UNSOUND),
-            sentences.rank_label(one, "--"),
-            str(one.uses),
-            *(latex_text(in_percent(error)) for error in [*errors, one.coefficient_error]),
-        ]
+    def errors(one: Standing) -> dict[str, str]:
+        """In Z, by heading."""
+        found = {}
+        if ranking.by_simulation:
+            found[latex_text(ranking.measure)] = _error(one.z.error, one.z.within_noise)
+            found["largest"] = _error(one.z.largest)
+        if ranking.dense:
+            found["dense"] = _error(one.beyond.largest, one.beyond.within_noise)
+        if ranking.has_held_out_errors:
+            found["held out"] = _error(one.held_out_error)
+            found["densest out"] = _error(one.held_out_dense_error)
+        return found
 
-    in_z = [r"\multicolumn{3}{c}{Error in $Z$ (\%)}"] if ranking.by_simulation else []
-    kinds = ["typical", "largest", "metastable"] if ranking.by_simulation else []
+    def cells(one: Standing) -> list[str]:
+        return [*_named(one), str(one.uses), *errors(one).values(), _error(one.coefficient_error)]
+
+    kinds = list(errors(ranking.standings[0]))
+    in_z = [rf"\multicolumn{{{len(kinds)}}}{{c}}{{Error in $Z$ (\%)}}"] if kinds else []
     heading = [
         ["", "", "$b_n$", *in_z, "Error in"],
         ["Method", "Rank", "used", *kinds, r"$b_n$ (\%)"],
     ]
-    said = [f"The ranking rests on {sentences.basis(ranking)}.", sentences.tie_rule(ranking)]
-    if ranking.by_simulation and ranking.has_coefficient_ranks:
-        said.append(f"The last column is {sentences.coefficient_basis(ranking)}.")
+    said = sentences.table_key(ranking)
     if not all(one.sound for one in ranking.standings):
-        said.append(_UNSOUND_MEANS)
-    caption = " ".join([*map(latex_prose, filter(None, said)), *map(latex_text, ranking.notes)])
+        said += f" {_UNSOUND_MEANS}"
+    caption = " ".join([latex_prose(said), *map(latex_text, ranking.notes)])
     return _tabular(
         f"hscore-d{ranking.d}",
         f"Equations of state of hard spheres at $d={ranking.d}$. {caption}",
         "l" + "r" * (len(heading[1]) - 1),
         heading,
-        {title: [cells(row) for row in members] for title, members in table.groups.items()},
+        {title: [cells(row.standing) for row in group] for title, group in table.groups.items()},
     )
 
 
-def latex(tables: Sequence[Table]) -> str:
-    """A table for each dimension, after an overview if there are several."""
-    ranked = [table.ranking for table in tables]
-    overview = rows.z_overview(ranked)
-    parts = [_ranking_latex(table) for table in tables if table.groups]
-    if len(overview.dimensions) > 1:
-        parts.insert(0, _overview_latex(overview, sentences.simulation_notes(ranked)))
-    return "\n".join(parts)
+def _crystal_latex(ranking: CrystalRanking) -> str:
+    def cells(one: Standing) -> list[str]:
+        errors = [_error(one.z.error, one.z.within_noise), _error(one.z.largest)]
+        free_energy = in_kt(ranking.free_energy_errors.get(one.method, math.nan))
+        return [*_named(one), *errors, latex_text(free_energy)]
+
+    heading = [
+        ["", "", r"\multicolumn{2}{c}{Error in $Z$ (\%)}", "Largest error in the"],
+        ["Method", "Rank", "RMS", "largest", "free energy ($kT$)"],
+    ]
+    said = [latex_prose(sentences.crystal_basis(ranking)), *map(latex_text, ranking.notes)]
+    return _tabular(
+        f"hscore-crystal-d{ranking.d}",
+        f"Equations of state of the crystal at $d={ranking.d}$. {' '.join(said)}",
+        "lrrrr",
+        heading,
+        {title: [*map(cells, group)] for title, group in rows.grouped(ranking.standings).items()},
+    )
+
+
+def latex(tables: Sequence[Table], crystals: Iterable[CrystalRanking] = ()) -> str:
+    """A table for each dimension and phase, after the overviews."""
+    overviews = _overviews([table.ranking for table in tables])
+    fluids = [_ranking_latex(table) for table in tables if table.groups]
+    return "\n".join([*overviews, *fluids, *map(_crystal_latex, crystals)])
 
 
 def _record(table: Table, row: Row, other_scores: Sequence[str]) -> dict[str, object]:
@@ -131,8 +184,8 @@ def _record(table: Table, row: Row, other_scores: Sequence[str]) -> dict[str, ob
         "fitted": one.fitted,
         "sound": one.sound,
         "uses": one.uses,
-        "Z_error": one.z_error,
-        "Z_error_largest": one.worst,
+        "Z_error": one.typical_error,
+        "Z_error_largest": row.stable,
         "Z_error_metastable": row.metastable,
         "coefficient_error": one.coefficient_error,
         "coefficient_rank": one.coefficient_rank,
@@ -144,6 +197,7 @@ def _record(table: Table, row: Row, other_scores: Sequence[str]) -> dict[str, ob
         "radius_std": row.radius[1],
         "warnings": sentences.warnings(one),
         "simulation_notes": " ".join(ranking.notes),
+        **rows.error_columns(one),
     }
 
 
@@ -160,7 +214,7 @@ def _tables(results: xr.Dataset) -> list[Table]:
 
 
 def ranking_latex(results: xr.Dataset) -> str:
-    return latex(_tables(results))
+    return latex(_tables(results), crystal_rankings(require_comparison(results)).values())
 
 
 def ranking_csv(results: xr.Dataset) -> str:

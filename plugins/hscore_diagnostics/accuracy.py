@@ -29,8 +29,7 @@ def coefficients(case: hscore.Case) -> Variables:
 def _typical(deviation: Array, noise: Array) -> tuple[float, float]:
     """The geometric mean of the deviations, and its standard error from the simulations' noise.
 
-    Each deviation is floored at its noise, so that a lucky zero does not decide. Unlike an RMS,
-    this mean is not ruled by the points next to freezing.
+    Each deviation is floored at its noise, so that a lucky zero does not decide.
     """
     if not len(deviation):
         return np.nan, np.nan
@@ -55,6 +54,14 @@ def simulation(case: hscore.Case) -> Variables:
     deviation, noise = case.eos.compressibility_factor(eta) / z - 1, z_std / z
     result = {
         "sim_deviation": variable(deviation, "Z/Z_simulated - 1", "sim_point", role="Z_deviation")
+    }
+    weights = hscore.numerics.fluid_weights(case.eos.d, eta[stable])
+    ranked = deviation[stable][weights > 0]
+    result |= {
+        "fluid_rms": variable(
+            rms(ranked, weights[weights > 0]), "RMS relative deviation over the fluid, as ranked"
+        ),
+        "fluid_max": variable(largest(ranked), "largest relative deviation at the ranked points"),
     }
     for branch, chosen in (("stable", stable), ("metastable", ~stable)):
         part, sigmas = deviation[chosen], (deviation / noise)[chosen & (noise > 0)]

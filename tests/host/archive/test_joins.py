@@ -10,6 +10,7 @@ from hscore._archive.normal_form import require_comparison
 from hscore._ranking.ranks import rank
 
 FORMAT_1 = Path(__file__).parents[2] / "data/format-1.nc"
+SECOND_RELEASE = FORMAT_1.with_name("format-1-second-release.nc")
 RECIPE = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
 # This keeps the data of the first part only.
 FORGETFUL = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "outer"}
@@ -74,3 +75,38 @@ def test_an_old_archive_joins_a_new_run_on_the_same_data(tmp_path):
     joined = xr.concat([old, run("levin", eta=old["eta"].values[0])], "method", **RECIPE)
     assert {"levin", "branch-point"} <= {one.method for one in rank(joined, 3).contenders}
     hscore.report(joined, tmp_path / "joined.html")
+
+
+@each_join
+@pytest.mark.parametrize("order", [1, -1])
+def test_old_and_new_results_are_scored_alike(options, order, tmp_path):
+    old = hscore.load(SECOND_RELEASE).sel(d=[2])
+    joined = xr.concat([old, run("pade", 2)][::order], "method", **options)
+    by_name = {one.method: one for one in rank(joined, 2).standings}
+    assert by_name["pade"].score == pytest.approx(by_name["pade (2)"].score, rel=1e-9)
+    assert by_name["pade"].rank == by_name["pade (2)"].rank
+    hscore.report(joined, tmp_path / "joined.html")
+
+
+def test_an_archive_of_the_second_release_is_ranked_on_the_rms():
+    old = hscore.load(SECOND_RELEASE)
+    pade = next(one for one in rank(old, 2).standings if one.method == "pade")
+    assert pade.score == pytest.approx(run("pade", 2)["fluid_rms"].item(), rel=1e-9)
+    # Its families have only the typical error, so the figure says so, and uses it throughout.
+    figure = hscore.figures(old, 2)["convergence"]
+    assert figure.layout.yaxis.title.text.startswith("typical")
+    point = next(t for t in figure.data if t.name == "pade" and len(t.x) == 1)
+    assert point.y[0] == pytest.approx(100 * pade.typical_error, rel=1e-6)
+
+
+@each_join
+@pytest.mark.parametrize("kind", ["crystals", "mixtures"])
+def test_other_crystals_or_mixtures_are_refused(options, kind):
+    def part(z):
+        crystal = hscore.Simulation("mine", 3, [0.6], [z], phase="crystal")
+        mixture = hscore.MixtureSimulation("mine", 3, [1, 0.5], [0.5, 0.5], 0.5, z)
+        data = crystal if kind == "crystals" else mixture
+        return run(["carnahan-starling", "hall-crystal"], simulations=data)
+
+    with pytest.raises(hscore.InputError, match=f"differ in simulated {kind}"):
+        rank(xr.concat([part(15), part(16)], "method", **options), 3)

@@ -104,6 +104,7 @@ def test_each_order_of_a_family_scores_as_it_would_alone():
     ]
     alone = hscore.compare(pade["family_spec"].values, 3, samples=0).sel(d=3)
     np.testing.assert_array_equal(pade["family_error"], alone["stable_typical"])
+    np.testing.assert_allclose(pade["family_rms"], alone["fluid_rms"], rtol=1e-12)
     np.testing.assert_array_equal(pade["family_error_worst"], alone["stable_max"])
 
 
@@ -164,6 +165,18 @@ def test_mixing_rules_are_held_against_simulated_mixtures(register):
     assert state["mixture_deviation"].sel(rule="bmcsl") == pytest.approx(
         5.659386 / 5.7012 - 1, abs=1e-6
     )
+
+
+def test_a_users_mixture_judges_the_rules_or_is_named_as_unused():
+    mine = hscore.MixtureSimulation("mine", 3, [1, 0.3], [1 / 16, 15 / 16], 0.45, 5.7012, 0.0012)
+    results = hscore.compare("pieprzyk", 3, simulations=mine, samples=0)
+    last = results.sel(d=3, rule="bmcsl").isel(mixture_point=-1)
+    assert last["mixture_source"] == "mine"
+    assert last["mixture_deviation"] == pytest.approx(5.659386 / 5.7012 - 1, abs=1e-6)
+    with pytest.warns(hscore.HscoreWarning, match="mine at d = 3 judges no mixing rule"):
+        hscore.compare("speedy-crystal", 3, simulations=[mine], samples=0)
+    with pytest.raises(hscore.InputError, match="d = 3, which is not among"):
+        hscore.compare("pade", 2, simulations=mine)
 
 
 @pytest.mark.parametrize("d", [1, 3])

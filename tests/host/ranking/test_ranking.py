@@ -5,9 +5,9 @@ import pytest
 
 import hscore
 from hscore._archive import roles
-from hscore._ranking.ranks import rank
+from hscore._ranking.ranks import rank, rankings
 from hscore._report import sentences
-from hscore_diagnostics.accuracy import _typical
+from hscore._report.rows import z_overview
 
 D, NOISE = 10, 2e-4
 ETA = np.linspace(0.001, 0.01, 10)
@@ -67,14 +67,14 @@ def test_ties_are_not_chained_through_neighbours(ranking_of):
     assert found["m10"] > 1
 
 
-def test_one_bad_point_breaks_a_tie_that_the_typical_deviation_would_miss(register):
+def test_one_bad_point_breaks_a_tie(register):
     for name, kink in (("true", 0), ("kinked", 8 * NOISE)):
         top = np.zeros(41)
         top[:2], top[-1] = (1, B2), kink * truth(ETA[-1]) / ETA[-1] ** 40
         register(hscore.Method(name, lambda series, top=top: hscore.Rational(top), terms=0))
     results = hscore.compare(["true", "kinked"], series=SERIES, simulations=simulation(), samples=0)
     true, kinked = rank(results, D).standings
-    assert kinked.score - true.score < 2 * np.hypot(true.z_error_std, kinked.z_error_std)
+    assert (true.z.within_noise, kinked.z.within_noise) == (True, False)
     assert (true.rank, kinked.rank) == (1, 2)
 
 
@@ -87,15 +87,6 @@ def test_without_errors_only_equal_scores_tie(ranking_of):
 def test_among_equals_the_choice_has_a_full_error_bar(ranking_of):
     assert ranking_of({"bare": 0, "barred": 0.6}, barred=Barred).choice.method == "barred"
     assert ranking_of({"bare": 0, "barred": 9}, barred=Barred).choice.method == "bare"
-
-
-@pytest.mark.parametrize("sigmas", [0, 1, 10])
-def test_the_scores_error_is_its_scatter_over_repeated_simulations(sigmas):
-    deviation, noise = np.full(10, sigmas * NOISE), np.full(10, NOISE)
-    draws = deviation + noise * np.random.default_rng(0).normal(size=(20_000, 10))
-    scatter = np.log(np.hypot(draws, noise)).mean(axis=1).std()
-    score, error = _typical(deviation, noise)
-    assert error / score == pytest.approx(scatter, rel=0.02)  # four standard errors of the scatter
 
 
 def test_coefficients_stay_as_a_second_score():
@@ -144,18 +135,37 @@ def test_a_wrong_declaration_spoils_only_its_own_diagnostic(register, role, valu
     register(declaring("mine", role, lambda case: value))
     results = hscore.compare("pade", 3, samples=0)
     assert message in results["diagnostic_errors"].item()
-    assert rank(results, 3).choice.score == results["stable_typical"].item()
+    assert rank(results, 3).choice.score == pytest.approx(results["fluid_rms"].item(), rel=1e-12)
 
 
 def test_the_ranking_goes_by_roles_and_not_by_names(small):
-    names = {name: f"my_{name}" for name in roles.BY_NAME}
+    names = {name: f"my_{name}" for name in roles.BY_NAME.keys() - {roles.TYPICAL_ERROR}}
     for d in (1, 3):
         assert repr(rank(small.rename(names), d)) == repr(rank(small, d))
 
 
 def test_an_archive_that_declares_no_role_ranks_by_the_names_of_format_1(request):
     old = hscore.load(request.path.parents[2] / "data/format-1.nc")
-    for d, name in ((3, "stable_typical"), (5, "backtest_error")):
+    today = hscore.compare(old["method"].values, 3, samples=0)["fluid_rms"]
+    for d, scores in ((3, today), (5, old["backtest_error"].sel(d=5))):
         best = rank(old, d).standings[0]
-        assert (best.rank, best.score) == (1, old[name].sel(d=d).min())
+        assert (best.rank, best.score) == (1, pytest.approx(float(scores.min()), rel=1e-6))
         assert rank(old, d).top == old["eta"].sel(d=d)[-1]
+
+
+def test_a_measure_of_the_users_own_sets_the_ranks(small):
+    mine = small.drop_vars(["stable_typical", "stable_typical_std"])
+    mine["thrift"] = (small["uses"] / 100).assign_attrs(role="Z_error")
+    ranking = rank(mine, 3)
+    assert (ranking.standings[0].method, ranking.standings[0].score) == ("carnahan-starling", 0.03)
+    assert "thrift" in sentences.basis(ranking)
+    assert "RMS" not in sentences.reason(ranking) + sentences.headline([ranking])
+
+
+def test_a_method_is_a_fit_only_where_it_was_fitted():
+    results = hscore.compare(["luban-michels", "pade"], [3, 4, 5], samples=0)
+    groups = z_overview(rankings(results)).groups
+    assert [list(rows["luban-michels"]) for rows in groups.values()] == [[3, 5], [4]]
+    unfitted, fitted = sentences.standings(rankings(results), ["luban-michels"])
+    assert "4" not in unfitted
+    assert "at d = 4, among the methods fitted" in fitted

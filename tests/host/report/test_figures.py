@@ -52,7 +52,7 @@ def test_a_familys_line_is_its_ranked_error_at_each_order():
     terms, error = curve(hscore.figures(results, 3)["convergence"], "branch-point")
     line = dict(zip(terms, error, strict=True))
     here = results.sel(d=3)
-    assert [line[n] for n in here["uses"].values] == pytest.approx(100 * here["stable_typical"])
+    assert [line[n] for n in here["uses"].values] == pytest.approx(100 * here["fluid_rms"])
 
 
 def test_a_diverging_curve_does_not_ruin_the_axes():

@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hscore
+from hscore._cli.compare_summary import summarise
 from hscore._report.citations import bibtex
 from hscore._report.tables import ranking_csv, ranking_latex
 from hscore._report.typeset import latex_text, mathml
@@ -56,6 +57,17 @@ def test_a_citation_becomes_fields(register):
     ]
 
 
+@pytest.mark.parametrize("dash", ["-", "--", "–"])
+def test_page_ranges_and_further_works_of_the_same_authors(register, dash):
+    citation = f"A. One, J. Phys. 62, 272{dash}280 (1975); 64, 1941 (1976); Mol. Phys. 3, L4 (1977)"
+    found = [(kind, *fields.values()) for kind, _, fields in cited(register, citation)]
+    assert found == [
+        ("article", "One, A.", "J. Phys.", "62", "272--280", "1975"),
+        ("article", "One, A.", "J. Phys.", "64", "1941", "1976"),
+        ("article", "One, A.", "Mol. Phys.", "3", "L4", "1977"),
+    ]
+
+
 def test_a_citation_of_no_known_form_is_kept_whole(register):
     fields = {"note": r"my notebook, page 3 \& 4", "key": "mine"}
     assert cited(register, "my notebook, page 3 & 4") == [("misc", "mine", fields)]
@@ -65,6 +77,7 @@ def test_the_csv_holds_the_archives_numbers(small):
     rows = {(r["method"], r["d"]): r for r in csv.DictReader(io.StringIO(ranking_csv(small)))}
     pade = small.sel({"method": "pade", "d": 3})
     assert float(rows["pade", "3"]["Z_error"]) == pade["stable_typical"]
+    assert float(rows["pade", "3"]["ranked_error"]) == pytest.approx(float(pade["fluid_rms"]))
     assert float(rows["pade", "3"]["coefficient_error"]) == pade["backtest_error"]
     assert float(rows["pade", "3"]["Z"]) == pade["Z"][-1]
     assert len(rows) == (small["status"] == "ok").sum()
@@ -78,6 +91,29 @@ def test_latex_gives_percentages_and_the_simulations_note():
     latex = ranking_latex(results)
     assert rf"\mbox{{virial:terms=2}} & 1 & 2 & {deviation:.2g} & {deviation:.2g} &" in latex
     assert r"Not refereed \& mine." in latex
+
+
+def test_held_out_errors_stand_beside_each_fit(small, capsys, tmp_path):
+    names = ("held_out_error", "held_out_dense_error")
+    results = small.drop_vars(names, errors="ignore").sel(d=[3])
+    for name, error in zip(names, (0.00123, 0.0456), strict=True):
+        results[name] = (error * results["fitted"].where(results["fitted"] == 1)).assign_attrs(
+            role=name
+        )
+    assert "& 0.12 & 4.6 &" in ranking_latex(results)
+    (row,) = (r for r in csv.DictReader(io.StringIO(ranking_csv(results))) if r["fitted"] == "True")
+    assert [float(row[name]) for name in names] == [0.00123, 0.0456]
+    summarise(results, "table", full=False)
+    assert re.search(r"fit 1 +pieprzyk .* 0\.12 % \(4\.6 %\)", capsys.readouterr().out)
+    hscore.report(results, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert '<td class="number">0.12</td><td class="number">4.6</td>' in page
+
+
+def test_a_radius_has_four_digits_at_most(register, tmp_path):
+    register(hscore.Method("mine", lambda s: hscore.Rational([1, 1], [1, -1.7]), terms=0))
+    hscore.report(hscore.compare("mine", 3, samples=10), tmp_path / "report.html")
+    assert '"number">0.5882</td>' in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.fixture
