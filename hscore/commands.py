@@ -3,10 +3,11 @@
 from hscore._cli.options import dimension_option, format_option, list_option
 from hscore._cli.output import emit, print_table, progress, say
 from hscore._notation import bracketed
-from hscore._writing import replacing
+from hscore._writing import check_target, replacing
 
 __all__ = [
     "bracketed",
+    "check_target",
     "dimension_option",
     "emit",
     "format_option",
