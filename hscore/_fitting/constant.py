@@ -2,10 +2,13 @@
 
 import math
 import numbers
+from collections.abc import Sequence
 
 import attrs
+import numpy as np
 
 from hscore._errors import InputError
+from hscore._numerics.types import Array
 
 
 @attrs.frozen
@@ -29,3 +32,8 @@ class Constant:
                 f"{self.name} must start at a finite value in a range of some width, not at "
                 f"{self.start:g} in {self.minimum:g} to {self.maximum:g}"
             )
+
+
+def starts_and_bounds(constants: Sequence[Constant]) -> Array:
+    """Three rows: the starting values, the lower bounds and the upper bounds."""
+    return np.array([(one.start, one.minimum, one.maximum) for one in constants], float).T
