@@ -22,6 +22,8 @@ from hscore._errors import (
     warn,
     whole_number,
 )
+from hscore._fitting.fit import Builder
+from hscore._fitting.result import Fit
 from hscore._forms.base import Form, Singularity
 from hscore._forms.rational import Rational
 from hscore._numerics.types import Array
@@ -47,13 +49,15 @@ class EquationOfState:
         self,
         form: Form,
         series: VirialSeries,
-        builder: Callable[[VirialSeries], Form],
+        builder: Builder,
         *,
         spec: str,
         citation: str,
         close_packing: float,
         recipe: Callable[[], "EquationOfState"],
         phase: str = "fluid",
+        fit: Fit | None = None,
+        held: Mapping[str, float] | None = None,
     ) -> None:
         self.form, self.series, self.d = form, series, series.d
         self.spec, self.citation, self.phase = spec, citation, phase
@@ -61,13 +65,26 @@ class EquationOfState:
         self.matches = given if form.matches is None else form.matches
         self.uses = max(len(series), self.matches) if form.uses is None else form.uses
         self.fitted, self.valid, self.own_error = form.fitted, form.valid, form.own_error
-        self.parameters: Mapping[str, float] = {k: float(v) for k, v in form.parameters.items()}
+        self.fit = fit
+        if fit:
+            self.uses = int(fit.orders.max(initial=self.uses))
+            self.fitted, self.own_error = self.fitted or bool(fit.eta.size), False
+        if fit and fit.eta.size:  # its data vouch for it, and at low density so does the ideal gas
+            self._vouch_for(fit.eta.min() if form.anchor else 0, fit.eta.max())
+        if series.eta_max:
+            self._vouch_for(0, series.eta_max)
+        parameters = {**form.parameters, **(held or {}), **(fit.constants if fit else {})}
+        self.parameters: Mapping[str, float] = {k: float(v) for k, v in parameters.items()}
+        self._held = held or {}
         self._builder, self._recipe = builder, recipe
         self._thermodynamics = Thermodynamics(form, self.d, close_packing)
         self._rising = RisingBranch(self._thermodynamics)
         self.domain_start = float(self._thermodynamics.start)
         self.domain_end = float(self._thermodynamics.end)
         self._bars: dict[tuple[int, int], ErrorBars] = {}
+
+    def _vouch_for(self, low: float, high: float) -> None:
+        self.valid = float(max(self.valid[0], low)), float(min(self.valid[1], high))
 
     def compressibility_factor(self, eta: Any) -> Any:
         """Z = P/(ρkT)."""
@@ -247,10 +264,9 @@ class EquationOfState:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a user should know before quoting a number."""
-        notes = list(self.form.notes)
-        if len(self.series) > 1 and not math.isclose(
-            self.series[2], 2.0 ** (self.d - 1), rel_tol=1e-3
-        ):
+        notes = [*self.form.notes, *(self.fit.notes if self.fit else ())]
+        is_of_spheres = len(self.series) > 1 and not self.series.eta_max
+        if is_of_spheres and not math.isclose(self.series[2], 2.0 ** (self.d - 1), rel_tol=1e-3):
             notes.append(f"b_2 is {self.series[2]:g}, not 2^(d-1): is the convention right?")
         for point in self.singularities:
             eta = point.location
@@ -273,8 +289,9 @@ class EquationOfState:
         key = sampling.checked(samples, seed)
         bars = self._bars.get(key)
         if bars is None:
-            known = not self._unknown_errors
-            batches = sampling.draw(self.form, self._builder, self.series, *key) if known else []
+            batches = []
+            if not self._unknown_errors:
+                batches = sampling.draw(self.form, self._builder, self.series, self.fit, *key)
             state = self._thermodynamics
             bars = ErrorBars(batches, self.d, state.origin, state.limit)
             # The last two are kept, since a radius may take fewer samples than all else.
@@ -295,8 +312,9 @@ class EquationOfState:
     ) -> Any:
         """One standard error of a property at `at`, by Monte Carlo over the coefficients.
 
-        It holds the published errors of the coefficients, taken as independent, and that of an
-        anchor. It holds the method's own error only if `own_error` is true.
+        It holds the published errors of the coefficients, taken as independent, and those of
+        fitted constants and of an anchor. It holds the method's own error only if `own_error` is
+        true.
 
         With `at_pressure` or `at_chemical_potential`, `at` is that quantity, which is held fixed
         instead of η. With an `order`, the error is that of the derivative. `name` may also be
@@ -342,7 +360,10 @@ class EquationOfState:
 
     def _parameter_errors(self, samples: int, seed: int) -> dict[str, float]:
         bars = self._error_bars(samples, seed)
-        return {name: bars.of_parameter(name) for name in self.parameters}
+        exact = dict.fromkeys(self._held, 0.0)
+        if self.fit:
+            exact |= zip(self.fit.names, self.fit.std.tolist(), strict=True)
+        return {k: exact[k] if k in exact else bars.of_parameter(k) for k in self.parameters}
 
     def _radius_error(self, samples: int, seed: int) -> float:
         if math.isnan(self.radius_of_convergence):
