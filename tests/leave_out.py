@@ -3,13 +3,13 @@
 import numpy as np
 
 import hscore
-from hscore_reference import fitted_to, simulated
+from hscore_reference import fitted_to, usable
 from hscore_reference.fit import Points
 
 
 def misses(d, hidden):
     """How far the hidden points lie from the fit to the others, in combined errors."""
-    points = simulated(d)
+    points = usable(hscore.simulations(d), d)
     eta, z, std = (column[np.argsort(points.eta)] for column in (points.eta, points.z, points.std))
     kept = np.delete(np.arange(len(eta)), hidden)
     form = fitted_to(hscore.virial_series(d), Points(eta[kept], z[kept], std[kept]))
@@ -19,4 +19,6 @@ def misses(d, hidden):
 
 
 def one_at_a_time(d):
-    return np.concatenate([misses(d, [i]) for i in range(len(simulated(d).eta))])
+    return np.concatenate(
+        [misses(d, [i]) for i in range(len(usable(hscore.simulations(d), d).eta))]
+    )

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -60,13 +60,13 @@ def _equation(found: Fit, values: Array) -> Fitted:
     )
 
 
-def simulated(d: int) -> Points:
-    """Every installed point that has an error and is for an infinite system."""
+def usable(simulations: Sequence[hscore.Simulation], d: int) -> Points:
+    """Every point that has an error and is for an infinite system."""
     # Disks have no metastable fluid: past freezing they are inside the transition.
     highest = hscore.fluid_range(d) if d == 2 else 1.0
     rows = [
         (eta, z, std)
-        for one in hscore.simulations(d)
+        for one in simulations
         for eta, z, std, particles in zip(one.eta, one.Z, one.Z_std, one.particles, strict=True)
         if std > 0 and particles == math.inf and eta <= highest
     ]
@@ -85,9 +85,9 @@ def fitted_to(series: hscore.VirialSeries, points: Points) -> Fitted:
     return attrs.evolve(_equation(found, found.mean), uses=min(len(series), MOST_ORDERS))
 
 
-def reference(series: hscore.VirialSeries) -> hscore.Form:
+def reference(series: hscore.VirialSeries, simulations: Sequence[hscore.Simulation]) -> hscore.Form:
     if series.d > 1:
-        return fitted_to(series, simulated(series.d))
+        return fitted_to(series, usable(simulations, series.d))
     if not np.allclose(series.b, 1):
         raise hscore.BuildError("these are not the coefficients of hard rods, which are all 1")
     return hscore.Rational([1], poles={1: 1}, fitted=True)  # exact: every a_k but a_0 is zero
@@ -103,4 +103,5 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         dimensions=range(1, 10),
         recommended=True,
         fallback=True,
+        takes_simulations=True,
     )

@@ -4,6 +4,7 @@ u is y/(1 + sqrt(1 + y/r))², scaled to be 1 at the highest density fitted. That
 cut along y < -r to a circle, so a few powers of u reach far past the virial series' own radius.
 """
 
+import functools
 from typing import Any
 
 import attrs
@@ -40,11 +41,16 @@ class Basis:
 
     def series(self, powers: Array, count: int, unit: float) -> Array:
         """What each a_k adds to the coefficients of Z in η/unit: a row for each power from 0."""
+        return np.asarray(self._all_series(int(powers[-1]), count, unit)[powers].T)
+
+    # Refits that leave out one point each have the same bases.
+    @functools.lru_cache(maxsize=64)  # noqa: B019
+    def _all_series(self, highest: int, count: int, unit: float) -> Array:
         y = np.append(0, unit ** np.arange(1, count))
         one = np.eye(1, count)[0]
         root = one + power(one + y / self.r, 0.5, count)
         u = self.scale * divide(y, np.convolve(root, root), count)
         terms = [self.b2 * y]
-        for _ in range(powers[-1]):
+        for _ in range(highest):
             terms.append(np.convolve(terms[-1], u)[:count])
-        return np.asarray(np.array(terms)[powers].T)
+        return np.array(terms)

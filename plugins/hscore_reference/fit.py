@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, convert
+from hscore.numerics import Array, convert, pad
 from hscore_reference.basis import Basis
 
 # Later coefficients are too noisy to tell anything about Z.
@@ -63,9 +63,9 @@ class Fit:
         return full
 
 
-def _fit_in_basis(basis: Basis, series: hscore.VirialSeries, points: Points) -> Fit:
-    known, errors = series.reduced[1:], convert(series.std, series.d, "b", "reduced")[1:]
-    terms = basis.series(_POWERS, len(series), 1 / basis.b2)[1:]
+def _fit_in_basis(basis: Basis, known: Array, errors: Array, points: Points) -> Fit:
+    """`known` are B_n/B_2^(n-1) from n = 2 on."""
+    terms = basis.series(_POWERS, len(known) + 1, 1 / basis.b2)[1:]
 
     # The leading exact coefficients fix the first a_k, as each power of u starts one order later.
     fixed = int(np.cumprod(errors == 0).sum())
@@ -84,9 +84,7 @@ def _fit_in_basis(basis: Basis, series: hscore.VirialSeries, points: Points) -> 
     widths[widths < _NEGLIGIBLE_WIDTH] = 0
     left, strengths, right = np.linalg.svd(design * widths[:, None])
     size = max(design.shape)
-    strengths, projected = (
-        np.pad(x, [(0, 0), (0, size - x.shape[1])]) for x in (strengths, target @ left)
-    )
+    strengths, projected = (pad(x, size) for x in (strengths, target @ left))
     variance = 1 + (_AMPLITUDES[:, None, None] * strengths) ** 2
     surprise = (np.log(variance) + projected**2 / variance).sum(axis=-1)
     a, q = np.unravel_index(surprise.argmin(), surprise.shape)
@@ -112,6 +110,6 @@ def fit(series: hscore.VirialSeries, points: Points) -> Fit:
     series, top = series.first(min(len(series), MOST_ORDERS)), float(points.eta.max())
     radii = _RADII_OVER_TOP * top / (1 - top)
     bases = [Basis(series.d, float(f"{r:.3g}"), top) for r in radii]
-    return min(
-        (_fit_in_basis(basis, series, points) for basis in bases), key=lambda one: one.surprise
-    )
+    known, errors = convert([series.b, series.std], series.d, "b", "reduced")[:, 1:]
+    fits = (_fit_in_basis(basis, known, errors, points) for basis in bases)
+    return min(fits, key=lambda one: one.surprise)
