@@ -25,10 +25,13 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         citation=CITATION,
         parameters=[
             hscore.Parameter("rcp", None, minimum=1e-6, maximum=0.999, help="2/π at d = 3"),
-            hscore.Parameter("fit", "published", choices=["published", "coefficients"]),
+            hscore.Parameter(
+                "fit", "published", choices=["published", "coefficients", "least-squares"]
+            ),
             hscore.Parameter("degree", 5, minimum=0, maximum=40),
         ],
-        terms=lambda rcp, fit, degree: 0 if fit == "published" else degree + 3,
+        terms=methods.terms,
+        constants=methods.constants,
     )
     yield hscore.Method(
         "bonneville-glass",

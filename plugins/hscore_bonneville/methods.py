@@ -11,13 +11,30 @@ from hscore.numerics import multiply, pad, polyval, roots
 RCP = 2 / math.pi
 SPEEDY_RESIDUE = 2.765
 
+# The paper takes a''_1 and a''_2 from the coefficients, and smooths the later ones.
+_EXACT_DEGREE = 2
+
+
+def terms(rcp: float | None, fit: str, degree: int) -> int:
+    exact_degree = min(degree, _EXACT_DEGREE) if fit == "least-squares" else degree
+    return 0 if fit == "published" else exact_degree + 3
+
+
+def constants(rcp: float | None, fit: str, degree: int) -> list[hscore.Constant]:
+    later = range(_EXACT_DEGREE + 1, degree + 1) if fit == "least-squares" else ()
+    return [hscore.Constant(f"a{q}") for q in later]
+
 
 def bonneville(
-    series: hscore.VirialSeries, rcp: float | None, fit: str, degree: int = 5
+    series: hscore.VirialSeries, rcp: float | None, fit: str, degree: int = 5, **fitted: Any
 ) -> hscore.Rational:
     """Eq. (7): Z = 1 + b_2 η + b_3 η² (1 + Σ a''_q η^q) / [(1 - η/rcp)(1 - η)²]."""
-    if rcp is None:
+    notes = []
+    if rcp is None and not series.eta_max:
         rcp = RCP if series.d == 3 else hscore.landmark(series.d, "random_close_packing")
+    if rcp is None and fit == "least-squares":  # the fitted terms make up for a misplaced pole
+        rcp = hscore.landmark(series, "close_packing")
+        notes = ["random close packing is not known here, so the pole is at close packing"]
     if fit == "published" and (series.d, degree) != (3, 5):
         raise hscore.UnsupportedError(
             "Eq. (8) is of degree 5, at d = 3; fit=coefficients builds others"
@@ -30,8 +47,9 @@ def bonneville(
         b2, b3, facts = 4, 10, {"matches": 3, "uses": 8}
         a = np.array([1, -1.7343, 0.4063, -0.0617, -0.0617 * 0.8 / rcp, -0.0617 * 0.9 / rcp**2])
     else:
-        b2, b3, facts = series[2], series[3], {}
-        a = multiply(series.b[..., 2:] / series.b[..., 2:3], bottom, degree + 1)
+        b2, b3, facts = series[2], series[3], {"notes": notes}
+        a = multiply(series.b[..., 2:] / series.b[..., 2:3], bottom, len(series) - 2)
+        a = pad(a, degree + 1) + pad([*[0] * a.shape[-1], *fitted.values()], degree + 1)
     count = max(degree + 3, 5)
     top = multiply([1, b2], bottom, count) + multiply([0, 0, b3], a, count)
     parameters: dict[str, Any] = {f"a''{q}": a[..., q] for q in range(1, degree + 1)}

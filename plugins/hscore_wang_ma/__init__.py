@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import hscore
-from hscore_wang_ma.methods import wang_disks, wang_ma
+from hscore_wang_ma.methods import constants, wang_disks, wang_ma
 
 CITATION = (
     'X.-Z. Wang & H.-R. Ma, "Improvement on the Carnahan-Starling equation of state for '
@@ -22,10 +22,14 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         parameters=[
             hscore.Parameter("degree", 8, minimum=1, maximum=40),
             hscore.Parameter(
-                "fit", "published", choices=["published", "coefficients", "simulation"]
+                "fit",
+                "published",
+                choices=["published", "coefficients", "simulation", "least-squares"],
             ),
         ],
-        terms=lambda degree, fit: {"published": 0, "simulation": degree}.get(fit),
+        terms=lambda degree, fit: {"published": 0, "coefficients": None}.get(fit, degree),
+        constants=constants,
+        takes_simulations=lambda degree, fit: fit == "simulation",
     )
     yield hscore.Method(
         "wang-disks",

@@ -1,5 +1,6 @@
 """Z = H(η)/(1 - η)^d, where H is exact below its degree and its last coefficient is tuned."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,17 @@ _LAST = {3: -1, 4: -0.7, 5: 0.337, 6: 0.17, 7: -0.08, 8: 0.4}
 _PAPERS_TERMS = 10
 
 
-def wang_ma(series: hscore.VirialSeries, degree: int, fit: str) -> hscore.Rational:
+def constants(degree: int, fit: str) -> list[hscore.Constant]:
+    return [hscore.Constant(f"a{degree}")] if fit == "least-squares" else []
+
+
+def wang_ma(
+    series: hscore.VirialSeries,
+    degree: int,
+    fit: str,
+    simulations: Sequence[hscore.Simulation] = (),
+    **fitted: Any,
+) -> hscore.Rational:
     d = series.d
     if fit == "published":
         if d != 3 or degree not in _LAST:
@@ -26,13 +37,15 @@ def wang_ma(series: hscore.VirialSeries, degree: int, fit: str) -> hscore.Ration
         uses = _PAPERS_TERMS if tuned else 3
         return _form([*_SHARED[:degree], _LAST[degree]], d, matches=3, uses=uses, fitted=tuned)
     exact = multiply(series.first(degree).b, power([1, -1], d, degree), degree)
+    if fit == "least-squares":
+        return _form(_ending_in(fitted[f"a{degree}"], exact), d)
     if fit == "coefficients":
         # The paper stops at b_10; the orders after it are too noisy to steer a minimax.
         uses = max(degree + 1, min(len(series), max(_PAPERS_TERMS, degree + 2)))
         known, spread = series.first(uses).b[..., degree:], power([1, -1], -d, uses)
         base, step = multiply(exact, spread, uses)[..., degree:], spread[: uses - degree]
     else:
-        uses, sets = degree, hscore.simulations(d)
+        uses, sets = degree, simulations
         points = [
             (x, z) for s in sets for x, z, ok in zip(s.eta, s.Z, s.stable or (), strict=True) if ok
         ]
@@ -42,9 +55,13 @@ def wang_ma(series: hscore.VirialSeries, degree: int, fit: str) -> hscore.Ration
         base = exact @ eta ** np.arange(degree)[:, None] / (1 - eta) ** d
         step = eta**degree / (1 - eta) ** d
     last = _minimax((known - base) / step, step / abs(known))
-    h = pad(exact, degree + 1)
-    h[..., degree] = last
+    h = _ending_in(last, exact)
     return _form(h, d, matches=degree, uses=uses, fitted=fit == "simulation")
+
+
+def _ending_in(last: Any, exact: Array) -> Array:
+    degree = exact.shape[-1]
+    return pad(exact, degree + 1) + pad([*[0] * degree, last], degree + 1)
 
 
 def _minimax(targets: Array, weights: Array) -> Array:
