@@ -1,7 +1,7 @@
 """The built-in diagnostics."""
 
 import hscore
-from hscore_diagnostics import accuracy, structure
+from hscore_diagnostics import accuracy, held_out, structure
 
 
 @hscore.hookimpl(tryfirst=True)  # the first to give a variable keeps its name and role
@@ -9,6 +9,7 @@ def hscore_diagnostics() -> list[hscore.Diagnostic]:
     functions = {
         "coefficients": accuracy.coefficients,
         "simulation": accuracy.simulation,
+        "held-out": held_out.held_out,
         "back-test": accuracy.back_test,
         "sensitivity": accuracy.sensitivity,
         "singularities": structure.singularities,
