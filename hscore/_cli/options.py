@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
 import click
 import numpy as np
 
@@ -20,6 +21,7 @@ from hscore._numerics.types import Array
 from hscore._plugins.building import build
 from hscore._plugins.data import virial_series
 from hscore._virial.conventions import dimension
+from hscore._virial.series import VirialSeries
 
 MAX_ROWS = 100_000
 PATH = click.Path(path_type=Path, readable=False)
@@ -57,6 +59,11 @@ coefficients = _together(
     click.option("--coefficients", type=PATH, help="A file of your own virial coefficients."),
     click.option("--convention", help="That file's convention: b, reduced or sigma."),
     file_options.table_options,
+)
+eta_max = click.option(
+    "--eta-max",
+    type=float,
+    help="For coefficients of another model than spheres: the top of its own range of η.",
 )
 sampling = _together(
     click.option("--samples", default=DEFAULT_SAMPLES, help="For the error bars; 0 for none."),
@@ -133,7 +140,37 @@ def check_file_options(
         raise InputError("--convention describes a file, so it needs --coefficients")
 
 
-equation_options = _together(click.argument("spec", required=False), dimension_option, coefficients)
+def in_own_range(series: VirialSeries, eta_max: float | None) -> VirialSeries:
+    """A file's series, with the range that --eta-max gives it."""
+    if eta_max is None:
+        return series
+    # The reader takes what a file leaves out from the spheres.
+    borrowed = [n for n in range(3, len(series)) if series.origins[n - 1] != series.origins[-1]]
+    if borrowed:
+        raise InputError(f"with --eta-max the file must give b_{borrowed[0]} too")
+    return attrs.evolve(series, eta_max=eta_max)
+
+
+def own_series(
+    d: int | None,
+    coefficients: Path | None,
+    convention: str | None,
+    table: dict[str, Any],
+    eta_max: float | None,
+) -> VirialSeries | None:
+    """That of --coefficients, if it was given."""
+    if not coefficients:
+        if eta_max is not None:
+            raise InputError("--eta-max describes a file, so it needs --coefficients")
+        return None
+    from hscore._readers.coefficients import read_coefficients
+
+    return in_own_range(read_coefficients(coefficients, d, convention=convention, **table), eta_max)
+
+
+equation_options = _together(
+    click.argument("spec", required=False), dimension_option, coefficients, eta_max
+)
 
 
 def chosen_equation(
@@ -143,15 +180,12 @@ def chosen_equation(
     coefficients: Path | None,
     convention: str | None,
     table: dict[str, Any],
+    eta_max: float | None,
 ) -> EquationOfState:
     """The equation of state that the `equation_options` describe."""
     check_file_options(source, coefficients, convention)
-    series = None
-    if coefficients:
-        from hscore._readers.coefficients import read_coefficients
-
-        series = read_coefficients(coefficients, d, convention=convention, **table)
-        d = series.d
+    series = own_series(d, coefficients, convention, table, eta_max)
+    d = series.d if series else d
     if d is None:
         raise InputError("give the dimension with -d, as in -d 3")
     if spec is None:
