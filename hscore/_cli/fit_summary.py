@@ -71,16 +71,16 @@ def _signed(value: float, form: str) -> str:
 
 
 def _print_constants(fit: Fit) -> None:
+    rows = zip(fit.names, fit.values, fit.std, fit.correlation, strict=True)
     print_table([
         {"constant": name, "value": bracketed(value, std), "in full": f"{value:.12g}"}
         | {f"with {other}": _signed(r, ".4f") for other, r in zip(fit.names, row, strict=True)}
-        for name, value, std, row in zip(fit.names, fit.values, fit.std, fit.correlation, strict=True)
+        for name, value, std, row in rows
     ])  # fmt: skip
     print("The last columns are the correlations.")
     if not math.isnan(fit.chi_squared):
-        print(
-            f"\nχ² = {fit.chi_squared:.4g} for {counted(fit.degrees_of_freedom, 'degree')} of freedom"
-        )
+        degrees = counted(fit.degrees_of_freedom, "degree")
+        print(f"\nχ² = {fit.chi_squared:.4g} for {degrees} of freedom")
 
 
 def _print(eos: EquationOfState, points: list[Row], scores: dict[str, float]) -> None:
