@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from hscore import numerics
+from hscore._build import build
 from hscore._eos.equation import EquationOfState
 from hscore._errors import (
     BuildError,
@@ -22,7 +23,6 @@ from hscore._forms.base import Form, Singularity
 from hscore._forms.formula import Formula, FreeEnergy
 from hscore._forms.implicit import Implicit
 from hscore._forms.rational import Rational
-from hscore._plugins.building import build
 from hscore._plugins.data import fluid_range, landmark, simulations, virial_series
 from hscore._plugins.hooks import hookimpl
 from hscore._plugins.mixing_rule import MixingRule

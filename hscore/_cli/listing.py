@@ -30,6 +30,12 @@ def _parameter(parameter: Parameter) -> str:
     return f"{parameter.name}=" + "|".join(map(str, (default, *others)))
 
 
+def _constants(method: Method) -> str:
+    if callable(method.constants):
+        return "(depend on the parameters)"
+    return ", ".join(constant.name for constant in method.constants)
+
+
 def _dimensions(dimensions: Collection[int] | None) -> str:
     return "any" if dimensions is None else ",".join(map(str, dimensions))
 
@@ -46,6 +52,7 @@ def _rows(topic: str, ds: Collection[int] | None) -> list[Row]:
             row["dimensions"] = _dimensions(item.dimensions)
         if isinstance(item, Method):
             row["parameters"] = ", ".join(map(_parameter, item.parameters))
+            row["constants"] = _constants(item)
             row["phase"] = item.phase
         if isinstance(item, CoefficientSource):
             row["in_best"] = item.in_best
@@ -60,6 +67,7 @@ def _paragraphs(rows: list[Row]) -> None:
         facts = [f"d: {row['dimensions']}"] if "dimensions" in row else []
         facts += [row["phase"]] if row.get("phase", "fluid") != "fluid" else []
         facts += [row["parameters"]] if row.get("parameters") else []
+        facts += [f"constants {row['constants']}"] if row.get("constants") else []
         facts += ["in best"] if row.get("in_best") else []
         print(printable(row["name"] + (f"  [{'; '.join(facts)}]" if facts else "")))
         for text in filter(None, (row["summary"], row["citation"])):
