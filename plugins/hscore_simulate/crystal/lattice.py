@@ -88,10 +88,12 @@ class Cell:
 
     def index(self, sites: Array) -> Array:
         """Where each of any sites, or its image, stands in `self.sites`."""
+        coordinates = list(sites.T)
         for axis, period in reversed(list(enumerate(self.periods))):
-            sites = sites - sites[..., axis, None] // period[axis] * period
-        sides = tuple(np.diag(self.periods))
-        return np.asarray(np.ravel_multi_index(tuple(np.moveaxis(sites, -1, 0)), sides))
+            wraps = coordinates[axis] // period[axis]
+            for other in np.flatnonzero(period):
+                coordinates[other] = coordinates[other] - wraps * period[other]
+        return np.asarray(np.ravel_multi_index(coordinates, tuple(np.diag(self.periods))))
 
 
 def cells(lattice: Lattice, most_particles: int) -> list[Cell]:

@@ -17,7 +17,7 @@ SHELLS = (1.0, math.sqrt(2), math.sqrt(3))
 # A bond's length scatters by about this × the gap × sqrt(d/nearest neighbours).
 _BOND_SCATTER = 2.0
 # A shell is left out of the cage if it is this many of those scatters from touching.
-_OUT_OF_REACH = 7.0
+_OUT_OF_REACH = 6.5
 
 
 @attrs.frozen(eq=False)
