@@ -261,16 +261,10 @@ def chosen_series(
 
 
 def build(
-    spec: str,
-    /,
-    d: int | None = None,
-    *,
-    source: str | None = None,
-    series: VirialSeries | None = None,
-    **parameters: Any,
+    spec: str, d: int | None, *, source: str | None = None, series: VirialSeries | None = None
 ) -> EquationOfState:
     """The equation of a spec. Any constants are fitted to the installed simulations."""
-    parsed = parse_spec(spec, parameters)
+    parsed = parse_spec(spec)
     return parsed.build(chosen_series(parsed, d, source, series))
 
 
