@@ -10,12 +10,16 @@ import numpy as np
 
 from hscore.numerics import Array
 from hscore_simulate import pairs
+from hscore_simulate.bits import append_bits
 from hscore_simulate.compiling import compiled
+from hscore_simulate.memory import aligned, prefetch_range
 from hscore_simulate.tuning import binning
 
 # Covers the rounding of single-precision positions, in units of the cell.
 _ROUNDING = 2e-6
-_BITS_AT_ONCE = 2
+# Near pairs are sought among this many spheres at a time, whose lists then stay in the cache.
+_TILE = 1024
+_SLOTS_AHEAD = 8
 kernel = compiled
 
 
@@ -26,6 +30,7 @@ class Lists(NamedTuple):
     lanes: tuple[int, ...]  # as long as a padded position
     skin: float
     largest_radius: float
+    contact_step: float
     room: int
     bins: int  # along each binned axis
     binned_axes: int
@@ -39,7 +44,7 @@ class Lists(NamedTuple):
     earlier: Array  # how many of a sphere's neighbours come before it; those are listed first
     neighbour: Array
     image: Array
-    contact: Array  # the squared contact distance of each slot, rounded up
+    contact: Array  # the contact distance of each slot, rounded up to whole steps
     coarse: Array  # the coordinates as 16-bit numbers, one row an axis
     nearby: Array  # scratch: those of the spheres in and around one bin
     nearby_sphere: Array
@@ -51,11 +56,13 @@ def allocate(d: int, particles: int, reach: float, skin: float, room: int) -> Li
     width, room = pairs.padded(d), room + -room % pairs.COURSE_BATCH
     bins, binned_axes = binning(d, particles, reach)
     slots = particles * room + pairs.COURSE_BATCH  # a last batch may read past its list
+    stride = particles + -particles % pairs.NEAR_BATCH + pairs.NEAR_BATCH
     return Lists(
         axes=(0,) * d,
         lanes=(0,) * width,
         skin=skin,
         largest_radius=(reach - skin) / 2,
+        contact_step=(reach - skin + _ROUNDING) / (np.iinfo(np.int8).max - 0.5),
         room=room,
         bins=bins,
         binned_axes=binned_axes,
@@ -63,25 +70,18 @@ def allocate(d: int, particles: int, reach: float, skin: float, room: int) -> Li
         bin_start=np.zeros(bins**binned_axes + 2, dtype=np.int64),
         bin_of=np.zeros(particles, dtype=np.int64),
         sphere=np.zeros(particles, dtype=np.int64),
-        x=aligned(2 * particles, width),
+        x=aligned(particles, width),
         radius=np.zeros(particles),
         length=np.zeros(particles, dtype=np.uint32),
         earlier=np.zeros(particles, dtype=np.uint32),
-        neighbour=np.zeros(slots, dtype=np.uint32),
-        image=np.zeros((slots, width), dtype=np.int8),
-        contact=np.zeros(slots, dtype=np.float32),
-        coarse=np.zeros((d, particles), dtype=np.int16),
-        nearby=np.zeros((d, particles + pairs.NEAR_BATCH), dtype=np.int16),
-        nearby_sphere=np.zeros(particles, dtype=np.uint32),
-        hits=np.zeros(particles + 2 * pairs.NEAR_BATCH, dtype=np.uint32),
+        neighbour=aligned(slots, 1, np.uint32).ravel(),
+        image=aligned(slots, width, np.int8),
+        contact=aligned(slots, 1, np.int8).ravel(),
+        coarse=aligned(d, stride, np.int16),
+        nearby=aligned(d, stride, np.int16),
+        nearby_sphere=np.zeros(stride, dtype=np.uint32),
+        hits=np.zeros(_TILE + pairs.NEAR_BATCH, dtype=np.uint32),
     )
-
-
-def aligned(rows: int, width: int, kind: type = float) -> Array:
-    """Zeros that start on a cache line."""
-    buffer: Array = np.zeros(rows * width + 16, dtype=kind)
-    start = -buffer.ctypes.data % 64 // buffer.itemsize
-    return buffer[start : start + rows * width].reshape(rows, width)
 
 
 def _adjacent_bins(bins: int, binned_axes: int) -> Array:
@@ -125,67 +125,80 @@ def _sort_into_bins(lists: Lists, positions: Array, radii: Array) -> None:
 @compiled
 def _gather(lists: Lists, index: int) -> int:
     """Put the spheres of a bin and of its later neighbours side by side, and count them."""
-    n = np.uint64(0)
+    count, stride = 0, lists.nearby.shape[1]
     for other in lists.adjacent[index]:
         if other < 0:
             break
-        for j in range(np.uint64(lists.bin_start[other]), np.uint64(lists.bin_start[other + 1])):
-            for axis in range(len(lists.axes)):
-                lists.nearby[axis, n] = lists.coarse[axis, j]
-            lists.nearby_sphere[n] = j
-            n += np.uint64(1)
-    return int(n)
+        start, end = lists.bin_start[other], lists.bin_start[other + 1]
+        for first in range(start, end, pairs.COPY_BATCH):
+            place = count + first - start
+            pairs.copy_coarse(
+                lists.axes, lists.coarse, lists.nearby, lists.nearby_sphere, stride, first, place
+            )
+        count += end - start
+    return count
 
 
 @compiled
-def append_bits(found: Array, count: int, first: int, bits: int) -> int:
-    """Append `first` plus the position of each set bit, and return the new count."""
-    while True:
-        for _ in range(_BITS_AT_ONCE):  # writing a few, wanted or not, spares a doubtful branch
-            found[np.uint64(count)] = first + pairs.lowest_bit(bits)
-            count += bits != 0
-            bits &= bits - 1
-        if not bits:
-            return count
-
-
-@compiled
-def _sieve(lists: Lists, own: int, gathered: int, reach: float) -> int:
-    """List in `hits` the later gathered spheres that may be within reach, and count them."""
+def _sieve(lists: Lists, own: int, start: int, end: int, reach: float) -> int:
+    """List in `hits` the gathered spheres of this range that may be within reach of one."""
     rounding = np.sqrt(len(lists.axes)) * pairs.COARSE_STEP
     limit, stride, found = int((reach + rounding) ** 2 * 2**16) + 1, lists.nearby.shape[1], 0
-    for first in range(own + 1, gathered, pairs.NEAR_BATCH):
-        bits = pairs.may_be_near(lists.axes, lists.nearby, stride, own, first, limit)
-        bits &= (1 << min(gathered - first, pairs.NEAR_BATCH)) - 1
-        found = append_bits(lists.hits, found, first, bits)
+    while start < end:
+        bits = pairs.may_be_near(lists.axes, lists.nearby, stride, own, start, limit)
+        found = append_bits(lists.hits, found, start, end, bits)
+        start += pairs.NEAR_BATCH
     return found
+
+
+@compiled
+def _link(lists: Lists, i: int, hits: int) -> bool:
+    """List sphere i with each of the hits that is near enough; False if there is no room."""
+    count, room = lists.length, np.uint64(lists.room)
+    steps_per_length = 1 / lists.contact_step
+    for hit in range(hits):
+        j = lists.nearby_sphere[lists.hits[hit]]
+        if count[i] == room or count[j] == room:
+            return False
+        ij, ji = i * room + count[i], j * room + count[j]
+        squared = pairs.store_images(lists.lanes, lists.x, i, j, lists.image, ij, ji)
+        contact = lists.radius[i] + lists.radius[j]
+        if squared < (contact + lists.skin) ** 2:
+            lists.neighbour[ij], lists.neighbour[ji] = j, i
+            lists.contact[ij] = lists.contact[ji] = (
+                int((contact + _ROUNDING) * steps_per_length) + 1
+            )
+            count[i] += 1
+            count[j] += 1
+    return True
+
+
+@compiled
+def prefetch_slots(lists: Lists, first: int, count: int) -> None:
+    width = len(lists.lanes)
+    prefetch_range(lists.neighbour, first, count)
+    prefetch_range(lists.contact, first, count)
+    prefetch_range(lists.image, first * width, count * width)
 
 
 @compiled
 def build(lists: Lists, positions: Array, radii: Array) -> bool:
     """Fill the lists; False if some sphere has more neighbours than there is room for."""
     _sort_into_bins(lists, positions, radii)
-    count, room, radius = lists.length, np.uint64(lists.room), lists.radius
-    count[:] = 0
+    lists.length[:] = 0
     for index in range(len(lists.adjacent)):
-        first = lists.bin_start[index]
-        gathered = _gather(lists, index)
-        for own in range(lists.bin_start[index + 1] - first):
-            i = np.uint64(first + own)
-            lists.earlier[i] = count[i]
-            reach = radius[i] + lists.largest_radius + lists.skin
-            for hit in range(_sieve(lists, own, gathered, reach)):
-                j = lists.nearby_sphere[lists.hits[hit]]
-                if count[i] == room or count[j] == room:
+        first, gathered = lists.bin_start[index], _gather(lists, index)
+        in_bin = lists.bin_start[index + 1] - first
+        for start in range(0, gathered, _TILE):
+            end = min(start + _TILE, gathered)
+            for own in range(min(in_bin, end)):
+                i = np.uint64(first + own)
+                if own >= start:
+                    lists.earlier[i] = lists.length[i]
+                prefetch_slots(lists, (first + own) * lists.room + lists.length[i], _SLOTS_AHEAD)
+                reach = lists.radius[i] + lists.largest_radius + lists.skin
+                if not _link(lists, i, _sieve(lists, own, max(own + 1, start), end, reach)):
                     return False
-                ij, ji = i * room + count[i], j * room + count[j]
-                squared = pairs.store_images(lists.lanes, lists.x, i, j, lists.image, ij, ji)
-                contact = radius[i] + radius[j]
-                if squared < (contact + lists.skin) ** 2:
-                    lists.neighbour[ij], lists.neighbour[ji] = j, i
-                    lists.contact[ij] = lists.contact[ji] = (contact + _ROUNDING) ** 2
-                    count[i] += 1
-                    count[j] += 1
     return True
 
 

@@ -1,7 +1,8 @@
 """The arithmetic of pairs, where a run spends its time: two rough sieves and three exact steps.
 
 A sieve may pass too many pairs but never too few, so its rounding changes no trajectory.
-Positions are rows of `width` numbers, padded with zeros, in units of the cell.
+Positions are rows of `width` numbers, padded with zeros, in units of the cell. A row of
+`motion` is a position at time 0 and then a velocity; `rough` is the same in single precision.
 """
 
 from numba import types
@@ -9,7 +10,7 @@ from numba import types
 from hscore_simulate.vectors import BYTE, DOUBLE, INT, SHORT, SINGLE, Memory, Vector, vectorised
 
 # How many pairs each sieve takes at once.
-NEAR_BATCH, COURSE_BATCH = 32, 8
+NEAR_BATCH, COURSE_BATCH, COPY_BATCH = 64, 8, 16
 # A coarse coordinate is a 16-bit number of these steps, so it wraps round after two cells.
 COARSE_STEP = 2.0**-15
 _CHUNK = 4
@@ -19,6 +20,22 @@ _DISTANCE_MARGIN, _TIME_MARGIN = 2.0**-16, 2.0**-8
 
 def padded(d: int) -> int:
     return _CHUNK * -(-d // _CHUNK)
+
+
+@vectorised(types.none)
+def copy_coarse(
+    d: int,
+    source: Memory,
+    target: Memory,
+    spheres: Memory,
+    stride: Vector,
+    first: Vector,
+    place: Vector,
+) -> None:
+    """Copy the coarse coordinates and the indices of a batch of spheres from `first` on."""
+    for axis in range(d):
+        target.store(stride * axis + place, source.load(stride * axis + first, COPY_BATCH))
+    spheres.store(place, first.to(INT).pick([0] * COPY_BATCH) + range(COPY_BATCH))
 
 
 @vectorised(types.int64)
@@ -61,22 +78,36 @@ def store_images(
     return (rest * rest).fold() - is_odd * (worst + worst - 1.0)
 
 
+def _position_and_velocity(width: int, motion: Memory, i: Vector) -> tuple[Vector, Vector]:
+    return motion.load(i * (2 * width), width), motion.load(i * (2 * width) + width, width)
+
+
+def _products(r: Vector, u: Vector) -> tuple[Vector, Vector, Vector]:
+    return (r * r).fold(), (r * u).fold(), (u * u).fold()
+
+
+@vectorised(types.UniTuple(types.float64, 3))
+def own_products(
+    width: int, motion: Memory, origins: Memory, i: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """r·r, r·u and u·u, for a sphere's displacement r at time 0 and its velocity u."""
+    x, v = _position_and_velocity(width, motion, i)
+    return _products(x - origins.load(i * width, width), v)
+
+
 @vectorised(types.UniTuple(types.float64, 3))
 def products(
-    width: int, x: Memory, v: Memory, i: Vector, j: Vector, images: Memory, slot: Vector
+    width: int, motion: Memory, i: Vector, j: Vector, images: Memory, slot: Vector
 ) -> tuple[Vector, Vector, Vector]:
     """r·r, r·u and u·u, for the separation r at time 0 and the relative velocity u."""
-    image = images.load(slot * width, width).to(DOUBLE)
-    r = x.load(i * width, width) - x.load(j * width, width) - image
-    u = v.load(i * width, width) - v.load(j * width, width)
-    return (r * r).fold(), (r * u).fold(), (u * u).fold()
+    (xi, vi), (xj, vj) = (_position_and_velocity(width, motion, sphere) for sphere in (i, j))
+    return _products(xi - xj - images.load(slot * width, width).to(DOUBLE), vi - vj)
 
 
 @vectorised(types.float64)
 def collide(
     width: int,
-    x: Memory,
-    v: Memory,
+    motion: Memory,
     rough: Memory,
     i: Vector,
     j: Vector,
@@ -85,18 +116,15 @@ def collide(
     now: Vector,
 ) -> Vector:
     """Exchange the velocities along the line of centres, and return Δv·r."""
-    u = v.load(i * width, width) - v.load(j * width, width)
-    r = x.load(i * width, width) - x.load(j * width, width) + u * now
-    r -= images.load(slot * width, width).to(DOUBLE)
+    (xi, vi), (xj, vj) = (_position_and_velocity(width, motion, sphere) for sphere in (i, j))
+    u = vi - vj
+    r = xi - xj + u * now - images.load(slot * width, width).to(DOUBLE)
     virial = (r * u).fold() * -1.0
     kick = r * (virial / (r * r).fold())
-    for sphere, change in ((i, kick), (j, kick * -1.0)):
-        position = x.load(sphere * width, width) - change * now
-        velocity = v.load(sphere * width, width) + change
-        x.store(sphere * width, position)
-        v.store(sphere * width, velocity)
-        rough.store(sphere * (2 * width), position.to(SINGLE))
-        rough.store(sphere * (2 * width) + width, velocity.to(SINGLE))
+    for sphere, x, v, change in ((i, xi, vi, kick), (j, xj, vj, kick * -1.0)):
+        for column, changed in ((0, x - change * now), (width, v + change)):
+            motion.store(sphere * (2 * width) + column, changed)
+            rough.store(sphere * (2 * width) + column, changed.to(SINGLE))
     return virial
 
 
@@ -122,14 +150,12 @@ def may_meet(
     neighbours: Memory,
     images: Memory,
     contacts: Memory,
+    contact_step: Vector,
     first: Vector,
     start: Vector,
     end: Vector,
 ) -> Vector:
-    """A bit for each slot from `first` on whose sphere comes within contact of i in this time.
-
-    A row of `rough` is a position and then a velocity, in single precision.
-    """
+    """A bit for each slot from `first` on whose sphere comes within contact of i in this time."""
     partial_sums = []
     for offset in range(COURSE_BATCH // 2):  # two neighbours share each register
         slots = first + offset, first + offset + COURSE_BATCH // 2
@@ -153,10 +179,5 @@ def may_meet(
     are_parting = closest_time < start - end * _TIME_MARGIN
     time = closest_time.at_most(end)
     closest = rr * (1 - _DISTANCE_MARGIN) + time * (ru + ru + uu * time)
-    return ((closest < contacts.load(first, COURSE_BATCH)) & (are_parting ^ 1)).bits()
-
-
-@vectorised(types.int64)
-def lowest_bit(bits: Vector) -> Vector:
-    """The position of the lowest bit that is set."""
-    return ((bits - 1) & (bits ^ -1)).llvm("ctpop")
+    contact = contacts.load(first, COURSE_BATCH).to(SINGLE) * contact_step.to(SINGLE)
+    return ((closest < contact * contact) & (are_parting ^ 1)).bits()

@@ -4,7 +4,7 @@ Numba does not find vector instructions for short rows by itself. A function mar
 runs once, while Numba compiles its caller, and each operation in it emits one LLVM instruction.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -30,17 +30,19 @@ class Vector:
     def _new(self, value: Any) -> "Vector":
         return Vector(self.builder, value)
 
-    def _operand(self, other: "Vector | float") -> Any:
-        """A number or a scalar, repeated to this vector's size."""
+    def _operand(self, other: "Vector | Sequence[int] | float") -> Any:
+        """A number or a scalar is repeated to this vector's size."""
+        if isinstance(other, Sequence):
+            return ir.Constant(self.value.type, list(other))
         if not isinstance(other, Vector):
             return ir.Constant(self.value.type, [other] * self.size)
         return other.value if other.size == self.size else other.pick([0] * self.size).value
 
-    def _combine(self, whole: str, real: str, other: "Vector | float") -> "Vector":
+    def _combine(self, whole: str, real: str, other: "Vector | Sequence[int] | float") -> "Vector":
         instruction = getattr(self.builder, whole if self.is_whole else real)
         return self._new(instruction(self.value, self._operand(other)))
 
-    def __add__(self, other: "Vector | float") -> "Vector":
+    def __add__(self, other: "Vector | Sequence[int] | float") -> "Vector":
         return self._combine("add", "fadd", other)
 
     def __sub__(self, other: "Vector | float") -> "Vector":
@@ -124,8 +126,11 @@ class Memory:
     def __init__(self, builder: Any, start: Any) -> None:
         self.builder, self.start = builder, start
 
+    def _element(self, index: Vector) -> Any:
+        return self.builder.gep(self.start, [index.to(LONG).scalar()])
+
     def _address(self, index: Vector, size: int) -> Any:
-        element = self.builder.gep(self.start, [index.to(LONG).scalar()])
+        element = self._element(index)
         return self.builder.bitcast(element, ir.VectorType(element.type.pointee, size).as_pointer())
 
     def load(self, index: Vector, size: int) -> Vector:
@@ -133,6 +138,15 @@ class Memory:
 
     def store(self, index: Vector, vector: Vector) -> None:
         self.builder.store(vector.value, self._address(index, vector.size), align=1)
+
+    def prefetch(self, index: Vector) -> None:
+        """Start to bring this place into the cache. A place outside the array does no harm."""
+        address = self.builder.bitcast(self._element(index), BYTE.as_pointer())
+        for_reading, into_every_level, as_data = INT(0), INT(3), INT(1)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, INT, INT, INT])
+        name = "llvm.prefetch.p0i8"
+        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        self.builder.call(function, [address, for_reading, into_every_level, as_data])
 
 
 def vectorised(result: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -155,7 +169,7 @@ def vectorised(result: Any) -> Callable[[Callable[..., Any]], Any]:
             found = function(*map(wrapped, signature.args[0], values))
             if isinstance(found, tuple):
                 return context.make_tuple(builder, result, [one.scalar() for one in found])
-            return found.scalar()
+            return context.get_dummy_value() if found is None else found.scalar()
 
         def typed(_: Any, *kinds: Any) -> Any:
             return result(types.StarArgTuple.from_types(kinds)), generate
