@@ -28,9 +28,7 @@ def _own_sets(given: object, series: VirialSeries) -> list[Simulation]:
         if one.d != series.d:
             raise InputError(f"{one.name} has d = {one.d}, but the fit is for d = {series.d}")
     if any(np.isfinite(one.particles).any() for one in sets):
-        from hscore._compare.comparison import (
-            _for_infinite_system as for_infinite_system,  # which loads xarray
-        )
+        from hscore._compare.comparison import for_infinite_system  # which loads xarray
 
         sets = for_infinite_system(sets, series.d, series)
     return [attrs.evolve(one, particles=math.inf) for one in sets]

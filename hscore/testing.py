@@ -49,7 +49,7 @@ def _trial_points(eos: hscore.EquationOfState) -> Array:
         _require(eos.stable_start < anchor.eta < eos.stable_end, eos.spec, "its anchor is unstable")
         low, high = max(eos.stable_start, eos.valid[0]), min(eos.stable_end, eos.valid[1])
         return np.asarray(low + (high - low) * np.array([[0.1, 0.2, 0.3], [0.45, 0.6, 0.8]]))
-    top = 0.8 * min(eos.stable_end, hscore.fluid_range(eos.d))
+    top = 0.8 * min(eos.stable_end, hscore.fluid_range(eos.series))
     return np.asarray(top * np.array([[0, 1e-9, 0.1], [0.4, 0.6, 0.99]]))
 
 

@@ -31,6 +31,7 @@ from hscore._writing import check_page
 @click.option("--simulation", type=options.PATH, multiple=True, help="A file of your simulations.")
 @file_options.run_options
 @options.coefficients
+@options.eta_max
 @options.sampling
 @options.folder
 @click.option("--full", is_flag=True, help="Print every ranking whole, as a single -d does.")
@@ -45,6 +46,7 @@ def compare(
     coefficients: Path | None,
     convention: str | None,
     table: dict[str, Any],
+    eta_max: float | None,
     samples: int,
     seed: int,
     output: Path,
@@ -58,7 +60,7 @@ def compare(
     from hscore._readers.coefficients import read_all_coefficients
     from hscore._readers.simulation import read_simulations
 
-    options.check_file_options(source, coefficients, convention)
+    options.check_file_options(source, coefficients, convention, eta_max)
     if run and not simulation:
         raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
     archive, page = output / "results.nc", output / "report.html"
@@ -82,7 +84,7 @@ def compare(
             method or None,
             ds,
             source=source or "best",
-            series=list(series.values()),
+            series=[options.in_own_range(one, eta_max) for one in series.values()],
             simulations=sets,
             eta=grid,
             samples=samples,

@@ -29,7 +29,9 @@ def _past_the_fluid(d: int) -> str:
 def _remarks(eos: EquationOfState, eta: Array, failed: Array) -> list[str]:
     past = _past_the_fluid(eos.d)
     end = math.inf if eos.d == 1 or eos.phase != "fluid" else fluid_range(eos.d)
-    melting = landmark(eos.d, "melting") if eos.phase == "crystal" else None
+    if eos.series.eta_max:
+        past, end = "past the series' range", eos.series.eta_max
+    melting = landmark(eos.series, "melting") if eos.phase == "crystal" else None
 
     def remark(at: float, share: float) -> str:
         flags = {

@@ -21,6 +21,8 @@ _list_option = functools.partial(click.option, multiple=True)
 def _meaning_of_errors(eos: EquationOfState) -> str:
     if eos.own_error:
         return "Errors hold those of the coefficients, taken as independent, and the method's own."
+    if eos.fit:
+        return "Errors hold those of the fitted constants and of any coefficients that enter."
     if eos.form.anchor:
         return "Errors hold that of the anchor's free energy, and not the method's own error."
     if eos.series.std.any():

@@ -77,7 +77,7 @@ def fit(
             f"{parsed.text()} has no constants left to fit; hscore list shows each method's "
             "constants, and its parameter fit if it has one"
         )
-    options.check_file_options(source, coefficients, convention)
+    options.check_file_options(source, coefficients, convention, eta_max)
     if run and not simulation:
         raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
     # With both kinds of file, the options for a table are about the simulations.

@@ -132,12 +132,14 @@ def list_option(*names: str, **settings: Any) -> Callable[[Command], Command]:
 
 
 def check_file_options(
-    source: str | None, coefficients: Path | None, convention: str | None
+    source: str | None, coefficients: Path | None, convention: str | None, eta_max: float | None
 ) -> None:
     if source and coefficients:
         raise InputError("give --source or --coefficients, not both")
     if convention and not coefficients:
         raise InputError("--convention describes a file, so it needs --coefficients")
+    if eta_max is not None and not coefficients:
+        raise InputError("--eta-max describes a file, so it needs --coefficients")
 
 
 def in_own_range(series: VirialSeries, eta_max: float | None) -> VirialSeries:
@@ -160,8 +162,6 @@ def own_series(
 ) -> VirialSeries | None:
     """That of --coefficients, if it was given."""
     if not coefficients:
-        if eta_max is not None:
-            raise InputError("--eta-max describes a file, so it needs --coefficients")
         return None
     from hscore._readers.coefficients import read_coefficients
 
@@ -183,7 +183,7 @@ def chosen_equation(
     eta_max: float | None,
 ) -> EquationOfState:
     """The equation of state that the `equation_options` describe."""
-    check_file_options(source, coefficients, convention)
+    check_file_options(source, coefficients, convention, eta_max)
     series = own_series(d, coefficients, convention, table, eta_max)
     d = series.d if series else d
     if d is None:

@@ -14,9 +14,9 @@ from hscore._virial.series import VirialSeries
 
 def best_method(d: int, series: VirialSeries | None = None) -> str | None:
     """The choice of `compare` among all installed methods, less all that it does not depend on."""
-    rows, sets = every_method(), data.simulations(d)
+    rows, sets = every_method(), data.simulations(series or d)
     known = known_series(d) if series is None else series
-    inputs = DimensionInputs(d=d, known=known, simulations=sets, eta=fluid_grid(d))
+    inputs = DimensionInputs(d=d, known=known, simulations=sets, eta=fluid_grid(series or d))
     on_z = any(any(one.stable or ()) for one in sets)
     scores = [roles.Z_DEVIATION, roles.Z_ERROR] if on_z else [roles.COEFFICIENT_ERROR]
     diagnostics = Diagnostics([*scores, roles.SOUND])

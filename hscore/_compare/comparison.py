@@ -15,7 +15,7 @@ from hscore._archive.normal_form import with_approximant
 from hscore._compare import families, provenance, rule_deviations, variables, workers
 from hscore._compare.best_method import best_method
 from hscore._compare.diagnostics import Diagnostics
-from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid
+from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid, series_or_ideal
 from hscore._compare.method_cell import judge, known_series, new_table, quietly
 from hscore._compare.method_rows import MOST, MethodRow, MethodRows, chosen, every_method
 from hscore._eos import sampling
@@ -110,7 +110,9 @@ def _known(
         raise InputError("give one series for each dimension, not several")
     known = {d: given[d] if d in given else known_series(d, source) for d in ds}
     for eos in sorted(built, key=lambda eos: -len(eos.series)):
-        if isinstance(known[eos.d], UnsupportedError):
+        if eos.series.eta_max:  # of another model, which the source's series cannot judge
+            known[eos.d] = given.setdefault(eos.d, eos.series)
+        elif isinstance(known[eos.d], UnsupportedError):
             known[eos.d] = eos.series
     errors = [error for error in known.values() if isinstance(error, UnsupportedError)]
     if len(errors) == len(ds):
@@ -118,7 +120,7 @@ def _known(
     return known
 
 
-def _for_infinite_system(
+def for_infinite_system(
     sets: list[Simulation], d: int, known: VirialSeries | UnsupportedError
 ) -> list[Simulation]:
     """Shifted for N with the best installed equation, whichever methods are being compared."""
@@ -126,7 +128,8 @@ def _for_infinite_system(
         return sets
     # The user's coefficients serve only in a dimension that has no others.
     series = next((s for s in (known_series(d), known) if isinstance(s, VirialSeries)), None)
-    if spec := best_method(d, series):
+    is_of_spheres = not series_or_ideal(d, known).eta_max
+    if is_of_spheres and (spec := best_method(d, series)):
         eos = build(spec, d, series=series)
         return [to_infinite(one, eos) for one in sets]
     message = f"no installed method serves at d = {d}, so its simulations are not shifted for N"
@@ -201,17 +204,19 @@ def compare(
     grid = None if eta is None else _grid(eta, samples)
     ds = _dimensions(dimensions, own_series, built, own_sets)
     known = _known(ds, source, own_series, built)
-    all_sets = [*installed(Simulation), *installed(MixtureSimulation), *own_sets]
+    models = {d: series_or_ideal(d, known[d]) for d in ds}
+    catalog = [*installed(Simulation), *installed(MixtureSimulation)]
+    all_sets = [*(one for one in catalog if one.d in ds and not models[one.d].eta_max), *own_sets]
     pure = [one for one in all_sets if isinstance(one, Simulation)]
     mixtures = [one for one in all_sets if isinstance(one, MixtureSimulation)]
-    sets = {d: data.with_branches(pure, d) for d in ds}
+    sets = {d: data.with_branches(pure, models[d]) for d in ds}
     all_inputs = [
         DimensionInputs(
             d=d,
             known=known[d],
-            simulations=_for_infinite_system(sets[d], d, known[d]),
-            eta=fluid_grid(d) if grid is None else grid,
-            crystals=data.with_branches(pure, d, "crystal"),
+            simulations=for_infinite_system(sets[d], d, known[d]),
+            eta=fluid_grid(models[d]) if grid is None else grid,
+            crystals=data.with_branches(pure, models[d], "crystal"),
             with_solids=_has_solids(rows, d),
             samples=samples,
             seed=seed,
@@ -223,7 +228,7 @@ def compare(
     # Rods have exact coefficients without end, which need not all be kept.
     orders = max([_ORDERS, *(len(one) for one in all_series if one.d > 1), *map(len, own_series)])
     table = new_table(rows, ds, len(all_inputs[0].eta), orders)
-    table.add(provenance.of_data(all_series, [one for one in all_sets if one.d in ds]))
+    table.add(provenance.of_data(all_series, all_sets))
     table.add(provenance.of_plugins())
     for inputs in all_inputs:
         table.add(variables.of_inputs(inputs, sets[inputs.d], orders), d=inputs.d)

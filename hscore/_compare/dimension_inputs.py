@@ -10,7 +10,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._errors import UnsupportedError
 from hscore._numerics.types import Array
 from hscore._plugins import data
-from hscore._plugins.building import Spec, ideal_gas
+from hscore._plugins.building import ideal_gas, refitter, spec_of
 from hscore._plugins.records import Case, Simulation
 from hscore._ranking.points import Points, split_fluid
 from hscore._virial.series import VirialSeries
@@ -20,8 +20,12 @@ _FINER = 4  # the curves of solids are steep, and get this many points to each s
 _MOST_BEYOND = 400
 
 
-def fluid_grid(d: int) -> Array:
+def fluid_grid(d: int | VirialSeries) -> Array:
     return np.linspace(0, data.fluid_range(d), _STEPS + 1)
+
+
+def series_or_ideal(d: int, known: VirialSeries | UnsupportedError) -> VirialSeries:
+    return known if isinstance(known, VirialSeries) else ideal_gas(d)
 
 
 def column(sets: Sequence[Simulation], name: str) -> Array:
@@ -47,28 +51,29 @@ class DimensionInputs:
 
     @property
     def series(self) -> VirialSeries:
-        return self.known if isinstance(self.known, VirialSeries) else ideal_gas(self.d)
+        return series_or_ideal(self.d, self.known)
 
     @property
     def ranked_points(self) -> Points:
         columns = (column(self.simulations, name) for name in ("eta", "Z", "Z_std", "stable"))
         return split_fluid(self.d, *columns).ranked
 
-    def case(self, eos: EquationOfState, spec: Spec) -> Case:
+    def case(self, eos: EquationOfState) -> Case:
         return Case(
             eos=eos,
             known=self.series,
             simulations=self.simulations,
             eta=self.eta,
-            rebuild=spec.build,
+            rebuild=spec_of(eos).build,
             samples=self.samples,
             seed=self.seed,
+            refit_without=refitter(eos),
         )
 
     @property
     def metastable_grid(self) -> Array:
         """The fluid's grid, continued in steps no wider to the last simulated point."""
-        fluid = fluid_grid(self.d)
+        fluid = fluid_grid(self.series)
         top, step = fluid[-1], fluid[1]
         last = max((one.eta.max(initial=0) for one in self.simulations), default=top)
         count = min(math.ceil((last - top) / step - 1e-9), _MOST_BEYOND)
@@ -80,6 +85,6 @@ class DimensionInputs:
         grid = self.metastable_grid
         if not self.with_solids:
             return grid
-        end = data.landmark(self.d, "close_packing") or 1.0
+        end = data.landmark(self.series, "close_packing") or 1.0
         step = max(grid[1] / _FINER, (end - grid[-1]) / _MOST_BEYOND)
         return np.append(grid, np.arange(grid[-1], end, step)[1:])

@@ -99,7 +99,7 @@ def _scores(member: Spec, inputs: DimensionInputs, diagnostics: Diagnostics) -> 
                 found.setdefault(one.role, float(one.data))
 
     with contextlib.suppress(Exception):
-        diagnostics.judge(inputs.case(member.build(inputs.series), member), record)
+        diagnostics.judge(inputs.case(MethodRow(member).equation(inputs)), record)
     return found
 
 

@@ -59,9 +59,9 @@ def judge(
     try:
         if isinstance(row, PluginError):
             raise row
-        eos = row.equation(inputs.d, inputs.known)
+        eos = row.equation(inputs)
         add(outputs(eos) | variables.facts(eos))
-        errors = diagnostics.judge(inputs.case(eos, row.spec), add)
+        errors = diagnostics.judge(inputs.case(eos), add)
         add({"diagnostic_errors": entry(errors, "diagnostics that failed")})
     except Exception as error:
         status = "unsupported" if isinstance(error, UnsupportedError) else "failed"

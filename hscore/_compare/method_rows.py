@@ -7,12 +7,12 @@ from collections.abc import Iterable
 
 import attrs
 
+from hscore._compare.dimension_inputs import DimensionInputs
 from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, PluginError, UnsupportedError
-from hscore._plugins.building import Spec, ideal_gas, parse_spec, spec_of
+from hscore._plugins.building import Spec, parse_spec, spec_of
 from hscore._plugins.records import Method
 from hscore._plugins.registry import installed
-from hscore._virial.series import VirialSeries
 
 MOST = 1000
 _RANGE = re.compile(r"(?<==)\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*(?=,|$)")
@@ -29,18 +29,18 @@ class MethodRow:
         dimensions = self.built or self.spec.method.dimensions
         return dimensions is None or d in dimensions
 
-    def equation(self, d: int, known: VirialSeries | UnsupportedError) -> EquationOfState:
+    def equation(self, inputs: DimensionInputs) -> EquationOfState:
+        d = inputs.d
         if self.built and d not in self.built:
             ds = ", ".join(map(str, sorted(self.built)))
             raise UnsupportedError(f"{self.spec.text()} was built for d = {ds}, not d = {d}")
         self.spec.check_dimension(d)
         if self.built:
             return self.built[d]
-        if isinstance(known, VirialSeries):
-            return self.spec.build(known)
-        if self.spec.terms != 0:
-            raise known
-        return self.spec.build(ideal_gas(d))
+        if isinstance(inputs.known, UnsupportedError) and self.spec.terms != 0:
+            raise inputs.known
+        sets = inputs.crystals if self.spec.method.phase == "crystal" else inputs.simulations
+        return self.spec.with_simulations(sets).build(inputs.series)
 
 
 # A name that two plugins claim is an error if it is asked for, and otherwise a failed row.

@@ -70,7 +70,7 @@ def deviations(
         states = [one for one in mixtures if one.d == inputs.d]
         choice = rank(results, inputs.d).choice if states else None
         if choice and isinstance(row := rows[choice.method], MethodRow):
-            fluid = row.equation(inputs.d, inputs.known)
+            fluid = row.equation(inputs)
             table.add(_rules())
             table.add(_states(states, choice.method, fluid), d=inputs.d)
     return table

@@ -14,10 +14,11 @@ from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmarks
 from hscore._plugins.records import Simulation
 from hscore._virial.conventions import convert
+from hscore._virial.series import VirialSeries
 
 
-def _landmarks(d: int) -> Cell:
-    marks = landmarks(d)
+def _landmarks(series: VirialSeries) -> Cell:
+    marks = landmarks(series)
     meanings = {
         "eta": "packing fraction of each landmark",
         "pressure": "measured pressure Pσ^d/kT at each landmark",
@@ -74,11 +75,11 @@ def of_inputs(inputs: DimensionInputs, given: Sequence[Simulation], orders: int)
     return {
         "eta": entry(inputs.eta, "packing fraction", "point"),
         "wide_eta": entry(inputs.wide_grid, "packing fraction, on past the fluid", "wide_point"),
-        "fluid_end": entry(fluid_range(inputs.d), "packing fraction at the top of the fluid"),
+        "fluid_end": entry(fluid_range(known), "packing fraction at the top of the fluid"),
         "b_known": entry(known.b[:orders], "known virial coefficient b_n", n=n),
         "b_known_std": entry(known.std[:orders], "standard error of the known b_n", n=n),
         "b_known_source": entry(known.origins[:orders], "source of the known b_n", n=n),
-        **_landmarks(inputs.d),
+        **_landmarks(known),
         **_simulations(inputs.simulations, given),
         **_crystal_simulations(inputs.crystals),
     }

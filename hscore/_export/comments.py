@@ -46,7 +46,7 @@ def ranges(eos: EquationOfState) -> Iterator[str]:
             f"Elsewhere in {_span(eos, *domain)} a formula still gives numbers, but they may be "
             "far from the truth."
         )
-    freezing, melting = landmark(eos.d, "freezing"), landmark(eos.d, "melting")
+    freezing, melting = landmark(eos.series, "freezing"), landmark(eos.series, "melting")
     if eos.phase == "fluid" and freezing and freezing < high:
         yield f"The fluid freezes at eta = {freezing:.4g}."
     if eos.phase == "crystal" and melting and melting > low:
@@ -59,8 +59,13 @@ def heading(eos: EquationOfState) -> list[str]:
     """The paragraphs at the top of an export."""
     basis = f"b_1..b_{len(eos.series)} of {eos.series.source}" if len(eos.series) > 1 else ""
     anchor = eos.form.anchor
+    model = (
+        "A model with a range of its own"
+        if eos.series.eta_max
+        else "Hard spheres of diameter sigma"
+    )
     return [
-        f"Hard spheres of diameter sigma at d = {eos.d}. Written by hscore {__version__}.",
+        f"{model} at d = {eos.d}. Written by hscore {__version__}.",
         *ranges(eos),
         f"Method: {eos.spec}" + (f", from {basis}" if basis else ""),
         f"The excess free energy is {anchor.free_energy:.12g} k T at eta = {anchor.eta:.12g}."

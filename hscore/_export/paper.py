@@ -43,7 +43,7 @@ def _digits_needed(tree: Tree, eta: np.ndarray, z: np.ndarray, fewest: int) -> i
 
 
 def _fluid_points(eos: EquationOfState) -> np.ndarray:
-    top = eos.domain_end if eos.form.anchor else min(eos.domain_end, fluid_range(eos.d))
+    top = eos.domain_end if eos.form.anchor else min(eos.domain_end, fluid_range(eos.series))
     return points(eos, top)
 
 

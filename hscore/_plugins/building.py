@@ -81,10 +81,10 @@ class Spec:
             raise PluginError(f"{culprit} are wrong: {describe(error)}") from error
         return [constant for constant in declared if constant.name not in self.held]
 
-    def with_simulations(self, fluids: Sequence[Simulation]) -> "Spec":
-        """With its constants fitted to these, if it is a fluid. A fit of its own stays as it is."""
-        is_wanted = self.method.phase == "fluid" and self.constants
-        return attrs.evolve(self, simulations=fluids) if is_wanted else self
+    def with_simulations(self, sets: Sequence[Simulation]) -> "Spec":
+        """With its constants fitted to those of its phase. A fit of its own stays as it is."""
+        is_wanted = self.constants and all(one.phase == self.method.phase for one in sets)
+        return attrs.evolve(self, simulations=sets) if is_wanted else self
 
     def check_dimension(self, d: int) -> None:
         if self.method.dimensions is not None and d not in self.method.dimensions:

@@ -130,11 +130,15 @@ def fluid_range(d: int | VirialSeries) -> float:
     return landmark(d, "freezing") or (0.9 if d == 1 else (d + 1) / 2**d)
 
 
-def with_branches(sets: Iterable[Simulation], d: int, phase: str = "fluid") -> list[Simulation]:
+def with_branches(
+    sets: Iterable[Simulation], d: int | VirialSeries, phase: str = "fluid"
+) -> list[Simulation]:
     """The sets of one dimension and phase, each with `stable` filled in."""
     low, high = 0.0, landmark(d, "freezing") or math.inf
     if phase == "crystal":
         low, high = landmark(d, "melting") or 0.0, math.inf
+    if isinstance(d, VirialSeries):
+        d, high = d.d, d.eta_max or high
     return [
         attrs.evolve(one, stable=(low <= one.eta) & (one.eta <= high))
         if one.stable is None

@@ -9,10 +9,11 @@ import hscore
 from hscore.numerics import Array, multiply, pad, polyval
 
 
-def _close_packing(d: int) -> float:
-    eta0 = hscore.landmark(d, "close_packing")
+def _close_packing(series: hscore.VirialSeries) -> float:
+    eta0 = hscore.landmark(series, "close_packing")
     if eta0 is None:
-        raise hscore.UnsupportedError("the close-packing fraction is not known in this dimension")
+        where = "for this model" if series.eta_max else "in this dimension"
+        raise hscore.UnsupportedError(f"the close-packing fraction is not known {where}")
     return eta0
 
 
@@ -28,7 +29,7 @@ class _TwoPoles(hscore.Rational):
 
 def close_packing_pole(series: hscore.VirialSeries) -> hscore.Rational:
     """Eq. (2): 1/Z = 1 - b_2 η + (b_2 η_0 - 1)(η/η_0)², in factors."""
-    eta0 = _close_packing(series.d)
+    eta0 = _close_packing(series)
     other = series[2] - 1 / eta0
     bottom = [1, -other] if np.any(other) else [1]
     return _TwoPoles([1], bottom, poles={eta0: 1}, parameters={"eta0": eta0})
@@ -36,7 +37,7 @@ def close_packing_pole(series: hscore.VirialSeries) -> hscore.Rational:
 
 def andrews(series: hscore.VirialSeries) -> hscore.Formula:
     """Eq. (5)."""
-    eta0 = _close_packing(series.d)
+    eta0 = _close_packing(series)
     alpha = (series[3] - 1 / 3) / 2 - 1 / eta0
 
     def z(eta: Any) -> Any:
@@ -70,7 +71,7 @@ class _KnownSeries(hscore.Formula):
 
 def baram_luban(series: hscore.VirialSeries) -> hscore.Formula:
     """Eq. (6): b_n η_0^(n-1) = C - D/n from n = 5 on."""
-    eta0 = _close_packing(series.d)
+    eta0 = _close_packing(series)
     scaled = series.b * eta0 ** np.arange(6)
     c, d = 6 * scaled[..., 5] - 5 * scaled[..., 4], 30 * (scaled[..., 5] - scaled[..., 4])
     first = 1 / np.arange(1, 5)
@@ -98,6 +99,6 @@ def baram_luban(series: hscore.VirialSeries) -> hscore.Formula:
 
 def woodcock(series: hscore.VirialSeries) -> hscore.Rational:
     """Eq. (7), with the bracket corrected: b_n η_0^(n-1) = 4 from n = 7 on."""
-    eta0 = _close_packing(series.d)
+    eta0 = _close_packing(series)
     top = multiply(series.b, [1, -1 / eta0]) + pad([0] * 6 + [4 / eta0**6], 7)
     return hscore.Rational(top, poles={eta0: 1}, parameters={"eta0": eta0})

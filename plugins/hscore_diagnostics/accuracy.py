@@ -136,10 +136,10 @@ def sensitivity(case: hscore.Case) -> Variables:
     b = series.b.copy()
     b[last - 1] *= 1.01
     try:
-        moved = case.rebuild(hscore.VirialSeries(series.d, b, series.std))
+        moved = case.rebuild(hscore.VirialSeries(series.d, b, series.std, eta_max=series.eta_max))
     except hscore.BuildError:
         return {}
-    eta = fluid_points(eos.d)
+    eta = fluid_points(series)
     eta = eta[eta < eos.domain_end]
     z = moved.compressibility_factor(eta) / eos.compressibility_factor(eta) - 1
     z[eta >= moved.domain_end] = np.inf  # the change has brought a singularity into the fluid

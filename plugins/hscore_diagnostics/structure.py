@@ -57,7 +57,7 @@ def signs(case: hscore.Case) -> Variables:
 def _judged_range(eos: hscore.EquationOfState) -> tuple[float, float]:
     """All of the fluid range for a fluid; for a solid, as far as it exists and is vouched for."""
     if eos.phase == "fluid":
-        return eos.domain_start, hscore.fluid_range(eos.d)
+        return eos.domain_start, hscore.fluid_range(eos.series)
     return max(eos.domain_start, eos.valid[0]), min(eos.domain_end, eos.valid[1])
 
 

@@ -16,9 +16,9 @@ def variable(data: ArrayLike, long_name: str, dim: str | None = None, *, role: s
     return (dim or (), data, {"long_name": long_name} | ({"role": role} if role else {}))
 
 
-def fluid_points(d: int) -> hscore.numerics.Array:
+def fluid_points(series: hscore.VirialSeries) -> hscore.numerics.Array:
     """Over the fluid range, so that a verdict does not depend on the comparison's grid."""
-    return np.linspace(0, hscore.fluid_range(d), 51)
+    return np.linspace(0, hscore.fluid_range(series), 51)
 
 
 def largest(values: ArrayLike) -> float:

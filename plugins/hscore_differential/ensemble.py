@@ -123,7 +123,7 @@ def ensemble(series: hscore.VirialSeries, k: float = 0) -> Ensemble:
         values=tuple(series.reduced),
         errors=tuple(np.nan_to_num(errors)),
         lacks_errors=bool(np.isnan(errors).any()),
-        top=hscore.fluid_range(series.d),
+        top=hscore.fluid_range(series),
     )
     return _ensemble(known, tuple(sorted({0, series.d, k})))
 

@@ -95,6 +95,6 @@ def estimate(series: hscore.VirialSeries, pool: Ensemble, eligible: Array) -> Ap
             "exponent": solution.nearest_exponent().item(),
         },
     )
-    if series.d == 2:
+    if series.d == 2 and not series.eta_max:
         return attrs.evolve(form, valid=(0, _DISKS_END), notes=[_DISKS, *form.notes])
     return form
