@@ -104,11 +104,15 @@ def deflated(series: Array, root: Any) -> Array | None:
 
     This works from the highest power down, so that rounding errors shrink and leave no pole.
     """
+    series = np.nan_to_num(series)
+    terms = series * np.asarray(root)[..., None] ** np.arange(series.shape[-1])
+    terms = np.where(series == 0, 0, terms)  # not 0 times a power that overflows
+    if not np.all(abs(terms.sum(axis=-1)) < 1e-14 * abs(terms).sum(axis=-1)):
+        return None
     sums = _zeros(series.shape[-1] + 1, series, np.asarray(root)[..., None])
-    for j in range(series.shape[-1] - 1, -1, -1):
-        sums[..., j] = np.nan_to_num(series[..., j]) + root * sums[..., j + 1]
-    size = polyval(np.nan_to_num(abs(series)), abs(root))
-    return sums[..., 1:] if np.all(abs(sums[..., 0]) < 1e-14 * size) else None
+    for j in range(series.shape[-1] - 1, 0, -1):
+        sums[..., j] = series[..., j] + root * sums[..., j + 1]
+    return sums[..., 1:]
 
 
 def shifted(series: Array, x: Array, count: int) -> Array:
@@ -132,7 +136,7 @@ def polyval(coefficients: Any, x: Any) -> Any:
     """The polynomial at `x`. A sample axis of the coefficients meets the last axis of `x`."""
     series = stack(coefficients)
     terms = series.T if series.ndim < 3 else np.moveaxis(series, -1, 0)
-    if hasattr(x, "polynomial") and terms.dtype != object:  # a stand-in for η takes it whole
+    if hasattr(x, "polynomial") and terms.dtype.kind not in "Oc":  # a real stand-in takes it whole
         return x.polynomial(terms)
     if len(terms) == 1:
         return terms[0] + 0 * x

@@ -11,6 +11,7 @@ from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
 
 _MOST_ITERATIONS = 200
+_CHEAP_POINTS = 1024
 # A zero is given out if it is proved to this relative error; it is mostly exact to rounding.
 _VERIFIED = 1e-7
 
@@ -76,12 +77,12 @@ def bisect(is_past: Callable[[Array], Array], low: Array, high: Array) -> tuple[
 
     The brackets are a row, one for each sample; `is_past` takes (points, samples).
     """
-    # A call costs no more for a hundred points than for one, so few brackets are cut in many parts.
-    bits = 6 if low.size <= 4 else 1
+    # A call costs about the same up to `_CHEAP_POINTS`, so few brackets are cut in many parts.
+    bits = min(max(int(math.log2(_CHEAP_POINTS / low.size)), 1), 6)
     fractions = np.linspace(0, 1, 2**bits + 1)[1:-1, None]
     shape, samples = low.shape, np.arange(low.size)
     low, high = low.reshape(-1), high.reshape(-1)
-    for _ in range(54 // bits):
+    for _ in range(math.ceil(54 / bits)):
         cuts = low + fractions * (high - low)
         before = np.logical_and.accumulate(~is_past(cuts), axis=0).sum(axis=0)
         edges = np.vstack([low, cuts, high])

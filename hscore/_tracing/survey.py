@@ -1,7 +1,7 @@
 """Where a formula stops being regular, changes branch, or only seems to be singular."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -50,14 +50,19 @@ def survey(function: Function, origin: float, far: Any, first: float, *, sampled
     series, trace = expand(function, grid, forward, 2)
     values = series[..., 0] + 0 * grid
     grid = np.broadcast_to(grid, values.shape)
-    stops, patches = [grid[-1]], []
-    for index, guard in enumerate(trace.guards):
-        for zero in _zeros(_part(function, forward, "guards", index), guard, grid):
-            width = _patch_width(function, zero)
-            stops.append(np.where((width > 0) | _is_join(function, zero), np.nan, zero))
-            if width.any():
-                patches.append(Patch(zero, width))
-    end = forward * np.fmin.reduce(forward * np.array(stops))
+    end, patches = grid[-1], []
+    zeros = _zeros(function, forward, "guards", trace.guards, grid)
+    # Nearest first, so that none is examined beyond the first singularity.
+    for zero in sorted(zeros, key=lambda zero: np.nanmin(forward * zero)):
+        if not np.any(forward * (zero - end) <= 0):
+            continue
+        width = _patch_width(function, zero)
+        is_passed = width > 0
+        if trace.switches:
+            is_passed |= _is_join(function, zero)
+        end = forward * np.fmin(forward * end, forward * np.where(is_passed, np.nan, zero))
+        if width.any():
+            patches.append(Patch(zero, width))
     # A branch may also take over where its root or logarithm has no value.
     lost = np.isnan(values) & bool(trace.guards) & (forward * (grid - end) < 0)
     for patch in patches:
@@ -68,14 +73,10 @@ def survey(function: Function, origin: float, far: Any, first: float, *, sampled
             *_sides(grid, rows),
         )
         end = np.where(found, edge, end)
-    kinks = [] if sampled else _kinks(function, forward, trace.switches, grid)
+    switches = [] if sampled else trace.switches
+    kinks = [zero.item() for zero in _zeros(function, forward, "switches", switches, grid)]
     passed = {kink for kink in kinks if forward * (kink - end[0]) < 0 and kink > LOOK_AHEAD}
     return Survey(end if sampled else end.reshape(()), tuple(sorted(passed)), tuple(patches))
-
-
-def _part(function: Function, forward: float, kind: str, index: int) -> Callable[[Array], Array]:
-    """The value and slope of one guard or switch, as a function of η."""
-    return lambda eta: getattr(expand(function, eta, forward, 2)[1], kind)[index]
 
 
 def _cells(marked: Array) -> list[tuple[Array, Array]]:
@@ -89,7 +90,19 @@ def _sides(table: Array, rows: Array) -> tuple[Array, Array]:
     return table[rows, samples], table[rows + 1, samples]
 
 
-def _zeros(evaluate: Callable[[Array], Array], guard: Array, grid: Array) -> list[Array]:
+class _Bracket(NamedTuple):
+    """For each sample, a cell of the grid where guard or switch number `which` may vanish."""
+
+    which: int
+    found: Array
+    low: Array
+    high: Array
+    sign: Array
+    must_fall: Array  # it may only touch zero, so the search is for its least modulus
+    size: Array
+
+
+def _brackets(index: int, guard: Array, grid: Array) -> list[_Bracket]:
     """Where a guard crosses or touches zero: either way, its modulus stops falling there."""
     value, slope, _ = np.broadcast_arrays(guard[..., 0], guard[..., 1], grid)
     falling = value * slope < 0
@@ -101,19 +114,46 @@ def _zeros(evaluate: Callable[[Array], Array], guard: Array, grid: Array) -> lis
     crosses = (value[:-1] * value[1:] <= 0) & (value[:-1] != 0)
     if not np.any(turns | crosses):
         return []
-    size, zeros = np.fmax.accumulate(abs(value), axis=0), []
-    for rows, found in _cells(turns | crosses):
-        sign, must_fall = np.sign(_sides(value, rows)[0]), ~crosses[rows, np.arange(len(rows))]
+    size, samples = np.fmax.accumulate(abs(value), axis=0), np.arange(grid.shape[1])
+    return [
+        _Bracket(
+            index,
+            found,
+            *_sides(grid, rows),
+            sign=np.sign(value[rows, samples]),
+            must_fall=~crosses[rows, samples],
+            size=size[rows, samples],
+        )
+        for rows, found in _cells(turns | crosses)
+    ]
 
-        def is_past(eta: Array, sign: Array = sign, must_fall: Array = must_fall) -> Array:
-            here = evaluate(eta)
-            return np.asarray(~(here[..., 0] * sign > 0) | must_fall & ~(here[..., 1] * sign < 0))
 
-        before, zero = bisect(is_past, *_sides(grid, rows))
-        vanishes = abs(evaluate(before)[..., 0]) <= _VANISHED * _sides(size, rows)[0]
-        if np.any(found & vanishes):
-            zeros.append(np.where(found & vanishes, zero, np.nan))
-    return zeros
+def _zeros(
+    function: Function, forward: float, kind: str, on_grid: list[Array], grid: Array
+) -> list[Array]:
+    """The zeros of all "guards" or "switches", each with NaN for the samples that lack it.
+
+    One run of the formula gives every guard, so all are narrowed together.
+    """
+    brackets = [one for i, guard in enumerate(on_grid) for one in _brackets(i, guard, grid)]
+    if not brackets:
+        return []
+    which, found, low, high, sign, must_fall, size = map(np.array, zip(*brackets, strict=True))
+
+    def value_and_slope(eta: Array) -> Array:
+        """Of each bracket's own guard, for η of the shape (points, brackets, samples)."""
+        rows = eta.reshape(-1, eta.shape[-1])
+        every = getattr(expand(function, rows, forward, 2)[1], kind)
+        own = (np.broadcast_to(every[i], (*rows.shape, 2)).reshape(*eta.shape, 2) for i in which)
+        return np.moveaxis(np.stack([guard[:, j] for j, guard in enumerate(own)], axis=1), -1, 0)
+
+    def is_past(eta: Array) -> Array:
+        value, slope = value_and_slope(eta.reshape(-1, *low.shape))
+        return np.reshape(~(value * sign > 0) | must_fall & ~(slope * sign < 0), eta.shape)
+
+    before, zeros = bisect(is_past, low, high)
+    vanishes = found & (abs(value_and_slope(before[None])[0, 0]) <= _VANISHED * size)
+    return list(np.where(vanishes, zeros, np.nan)[vanishes.any(axis=1)])
 
 
 def _patch_width(function: Function, centre: Array) -> Array:
@@ -122,13 +162,14 @@ def _patch_width(function: Function, centre: Array) -> Array:
     It does agree where a factor cancels, and where the zero lies in a branch that is not taken.
     """
     series = expand(function, centre, centre, PATCH_TERMS, limit=True)[0]
-    width = np.zeros(centre.shape)
-    for fraction in _PATCH_WIDTHS if np.isfinite(series[..., 0]).any() else ():
-        sides = fraction * np.array([[-1.0], [1.0]])
-        direct = expand(function, centre * (1 + sides), 1.0, 2)[0][..., 0]
-        agrees = abs(ps.polyval(series, sides) - direct) <= 1e-12 * (1 + abs(direct))
-        width = np.where(agrees.all(axis=0), fraction * centre, width)
-    return np.nan_to_num(width)
+    if not np.isfinite(series[..., 0]).any():
+        return np.zeros(centre.shape)
+    fractions = np.array(_PATCH_WIDTHS)[:, None]
+    sides = np.vstack([-fractions, fractions])
+    direct = expand(function, centre * (1 + sides), 1.0, 2)[0][..., 0]
+    agrees = abs(ps.polyval(series, sides) - direct) <= 1e-12 * (1 + abs(direct))
+    widest = (fractions * agrees.reshape(2, len(fractions), -1).all(axis=0)).max(axis=0)
+    return np.asarray(np.nan_to_num(widest * centre))
 
 
 def _is_join(function: Function, eta: Array) -> Array:
@@ -141,11 +182,3 @@ def _is_join(function: Function, eta: Array) -> Array:
     return np.asarray(
         is_bounded & np.any([gap[0] * gap[3] < 0 for gap in switches] or [False], axis=0)
     )
-
-
-def _kinks(function: Function, forward: float, switches: list[Array], grid: Array) -> list[float]:
-    return [
-        zero.item()
-        for index, switch in enumerate(switches)
-        for zero in _zeros(_part(function, forward, "switches", index), switch, grid)
-    ]
