@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, Traced
+from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, Traced, outcome
 
 T = TypeVar("T")
 CONDITIONS = {*COMPARISONS, "logical_and", "logical_or", "logical_not"}
@@ -167,7 +167,7 @@ def _without_idle_step(node: Node, operands: list[Tree]) -> Tree:
 @np.errstate(all="ignore")
 def trace(function: Callable[..., Any], *variables: str) -> Tree | None:
     """The tree of a function of the named variables, or None if that is what it returns."""
-    result = function(*map(Node, variables))
+    result = outcome(function(*map(Node, variables)))
     if result is None:
         return None
     tree: Tree = fold(_as_number(_tree(result)), _tree, _without_idle_step)

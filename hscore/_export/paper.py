@@ -18,6 +18,7 @@ from hscore._forms.formula import FreeEnergy
 from hscore._forms.implicit import Implicit
 from hscore._plugins.data import fluid_range
 from hscore._text import printable
+from hscore._tracing.stand_in import outcome
 
 # Any double survives being printed with this many digits.
 _ALL_DIGITS = 17
@@ -57,7 +58,10 @@ def _equations(eos: EquationOfState, fewest_digits: int) -> list[Equation]:
         left, tree = "0", traced(eos, form.function, "eta", "z")
     elif isinstance(form, FreeEnergy):
         constant = anchor_constant(form)
-        left, tree = r"a(\eta)", traced(eos, lambda eta: form.function(eta) + constant, "eta")
+        left, tree = (
+            r"a(\eta)",
+            traced(eos, lambda eta: outcome(form.function(eta)) + constant, "eta"),
+        )
         lead = [(r"Z(\eta)", [r"1 + \eta\,\frac{\mathrm{d}a}{\mathrm{d}\eta}"])]
     else:
         left, tree = r"Z(\eta)", traced(eos, partial(form.closed_form, typeset=True), "eta")

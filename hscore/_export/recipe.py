@@ -15,6 +15,7 @@ from hscore._forms.rational import Rational
 from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
 from hscore._tracing.dual import with_slope
+from hscore._tracing.stand_in import outcome
 from hscore._tracing.survey import PATCH_TERMS
 
 # A formula that loses more than this near η = 0 is replaced there by its series.
@@ -71,7 +72,7 @@ class ClosedForms:
 
     def compressibility_factor(self, eta: Any) -> Any:
         form = self.eos.form
-        z = form.closed_form(eta)
+        z = outcome(form.closed_form(eta))
         if z is None:
             raise NoClosedFormError("Z is the numerical solution of an equation")
         for patch in form.patches():
@@ -90,7 +91,7 @@ class ClosedForms:
     def excess_free_energy(self, eta: Any) -> Any:
         form = self.eos.form
         if isinstance(form, FreeEnergy) and not form.patches():
-            return form.function(eta) + anchor_constant(form)
+            return outcome(form.function(eta)) + anchor_constant(form)
         if isinstance(form, Rational) and not form.anchor and (a := rational_free_energy(form)):
             return a(eta)
         raise NoClosedFormError("the free energy is a numerical integral")

@@ -18,6 +18,8 @@ from hscore._tracing.taylor import Trace, expand
 _FEWEST_ORDERS = 16
 # A unit of η for a first look at a form, while its own scale is unknown.
 SHORT_STEP = 2.0**-30
+# What is left of the imaginary part in a product or sum of conjugates.
+_IMAGINARY_ROUNDING = 1e-9
 _CAUSES = (
     "Treat η as one number, and change nothing in place. The usual causes are np.sum, np.dot or "
     "np.prod over terms (write Python's sum), `if`, min or max (write np.where, np.minimum, "
@@ -25,11 +27,15 @@ _CAUSES = (
 )
 
 
+def _is_real(value: Array) -> Array:
+    return np.asarray(abs(value.imag) <= _IMAGINARY_ROUNDING * np.maximum(abs(value.real), 1))
+
+
 def real_values(function: Callable[..., Any], *arguments: Array) -> Array:
     """A formula on copies of arrays, which it may overwrite. Complex results are NaN."""
     value = np.asarray(function(*(np.array(argument) for argument in arguments)))
     if np.iscomplexobj(value):
-        value = np.where(value.imag == 0, value.real, np.nan)
+        value = np.where(_is_real(value), value.real, np.nan)
     return np.asarray(value + 0 * arguments[0])
 
 
@@ -46,9 +52,18 @@ def check_traceable(function: Callable[[Any], Any], eta: Array) -> None:
     if not direct.shape == traced.shape == alone.shape == eta.shape:
         raise BuildError(f"the formula's result lacks the shape of η. {_CAUSES}")
     if traced.dtype.kind != "f":
-        raise BuildError("a formula must work in real floats, not complex numbers or fractions")
+        raise BuildError("a formula must give real floats, not complex numbers or fractions")
+    # Past a singularity a formula may be complex, but not where its domain starts: the last η.
+    first = np.asarray(function(eta[-1:].copy()))
+    if np.iscomplexobj(first) and np.isfinite(first).all() and not _is_real(first).all():
+        raise BuildError(
+            f"at η = {eta[-1].item():.4g} the formula gives the complex number {first.item():.4g}; "
+            "give each complex factor its conjugate, or take np.real"
+        )
+    is_complex = np.iscomplexobj(first)
     for way, values in (("alone", alone), ("on series", traced)):
         differs = np.isfinite(traced + values) & ~(abs(direct - values) <= 1e-6 * (1 + abs(values)))
+        differs &= ~(is_complex & np.isnan(direct))
         if differs.any():
             raise BuildError(
                 f"at η = {eta[differs][0]:.4g} the formula gives {direct[differs][0]:.8g} in an "

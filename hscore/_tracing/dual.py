@@ -9,7 +9,7 @@ import numpy as np
 from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
-from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, SLOPES, Traced, refuse, unwrapped
+from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, SLOPES, Traced, outcome, refuse
 
 
 def _is_small(exponent: Any) -> bool:
@@ -30,6 +30,10 @@ _CHANGES: dict[str, list[Callable[..., Any]]] = {
     "multiply": [lambda d, f, u, v: d * v, lambda d, f, u, v: d * u],
     "divide": [lambda d, f, u, v: d / v, lambda d, f, u, v: -d * f / v],
     "power": [lambda d, f, u, v: d * _power_slope(u, v), lambda d, f, u, v: d * f * np.log(u)],
+    "arctan2": [
+        lambda d, f, y, x: d * x / (x * x + y * y),
+        lambda d, f, y, x: -d * y / (x * x + y * y),
+    ],
 }
 
 
@@ -101,7 +105,7 @@ def _special(name: str, operands: tuple[Any, ...]) -> Any:
 def with_slope(function: Callable[..., Any], *arguments: Any, by: int = 0) -> tuple[Any, Any]:
     """function(*arguments), and its derivative in the argument of index `by`."""
     duals = (Dual(x, 1.0 if i == by else None) for i, x in enumerate(arguments))
-    result = unwrapped(function(*duals))
+    result = outcome(function(*duals))
     if not isinstance(result, Dual):
         return result, 0.0
     return result.value, 0.0 if result.slope is None else result.slope

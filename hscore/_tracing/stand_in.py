@@ -10,6 +10,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from hscore._errors import BuildError
 from hscore._numerics import power_series as ps
+from hscore._tracing.complex_parts import COMPLEX_VALUED, REAL_VALUED, Pair
 
 COMPARISONS = {
     "less": "<",
@@ -46,6 +47,9 @@ COMPOSITES: dict[str, Callable[..., Any]] = {
     "positive": lambda u: u,
     "copy": lambda u: u,
     "real": lambda u: u,
+    "real_if_close": lambda u: u,
+    "conjugate": lambda u: u,
+    "imag": lambda u: 0 * u,
     "atleast_1d": lambda u: u,
     "shape": lambda u: (),
     "zeros_like": lambda u, dtype=None: 0 * u,
@@ -120,6 +124,8 @@ class Traced(NDArrayOperatorsMixin):
         raise NotImplementedError
 
     def _call(self, name: str, *operands: Any, **options: Any) -> Any:
+        if any(map(_is_complex, operands)):
+            return _call_on_complex(name, operands, options)
         if name in self.composites:
             return self.composites[name](*operands, **options)
         return refuse(name) if options else self.apply(name, *operands)
@@ -142,8 +148,15 @@ class Traced(NDArrayOperatorsMixin):
         raise AttributeError(f"η has no attribute {name!r} in a formula")
 
     @property
-    def real(self) -> "Traced":
-        return self
+    def real(self) -> Any:
+        return self._call("real", self)
+
+    @property
+    def imag(self) -> Any:
+        return self._call("imag", self)
+
+    def conj(self) -> Any:
+        return self._call("conjugate", self)
 
     def __float__(self) -> float:
         raise BuildError(
@@ -153,6 +166,43 @@ class Traced(NDArrayOperatorsMixin):
 
     def __bool__(self) -> bool:
         raise BuildError("a formula cannot use `if` on η: write np.where(condition, this, that)")
+
+
+class Complex(Traced):
+    """A complex function of η. Each of its two `parts` is a real stand-in, or a constant."""
+
+    def __init__(self, parts: Pair) -> None:
+        self.parts = parts
+
+
+def _is_complex(value: Any) -> bool:
+    is_array = isinstance(value, np.ndarray | np.generic)
+    return isinstance(value, Complex | complex) or (is_array and value.dtype.kind == "c")
+
+
+def _parts(value: Any) -> Pair:
+    if isinstance(value, Complex):
+        return value.parts
+    return (np.real(value), np.imag(value)) if _is_complex(value) else (value, 0.0)
+
+
+def _call_on_complex(name: str, operands: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    if name in REAL_VALUED and not options:
+        return REAL_VALUED[name](*map(_parts, operands))
+    if name in COMPLEX_VALUED and not options:
+        return Complex(COMPLEX_VALUED[name](*map(_parts, operands)))
+    if name in COMPOSITES:
+        return COMPOSITES[name](*operands, **options)
+    raise BuildError(
+        f"a formula cannot use {name.lstrip('_')} on complex numbers, only arithmetic, powers, "
+        "exp and log: take np.real or np.imag first"
+    )
+
+
+def outcome(value: Any) -> Any:
+    """What a formula returned. That an imaginary part vanishes is checked on arrays."""
+    value = unwrapped(value)
+    return value.parts[0] if isinstance(value, Complex) else value
 
 
 def unwrapped(value: Any) -> Any:

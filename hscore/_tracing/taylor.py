@@ -10,7 +10,7 @@ import numpy as np
 from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
 from hscore._tracing.dual import special_operands
-from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, SLOPES, Traced, unwrapped
+from hscore._tracing.stand_in import COMPARISONS, COMPOSITES, SLOPES, Traced, outcome, unwrapped
 
 # Each division by a vanishing quantity uses up orders of the expansion.
 SPARE_ORDERS = 8
@@ -130,12 +130,16 @@ class Taylor(Traced):
         gap = (self.lift(first) - second).coefficients()
         if name not in ("equal", "not_equal"):
             self.trace.switches.append(gap)
+        return getattr(np, name)(self._sign_ahead(gap), 0)
+
+    def _sign_ahead(self, gap: Array) -> Array:
+        """A number with the sign that a series has at its point, or in a limit just above it."""
         value = gap[..., 0]
         if self.trace.limit:
             value = value + gap[..., 1] * LOOK_AHEAD / self.trace.step
             for order in range(2, min(self.count, SPARE_ORDERS)):
                 value = np.where(value == 0, gap[..., order], value)
-        return getattr(np, name)(value, 0)
+        return value
 
     def apply(self, name: str, *operands: Any) -> Any:
         if name in ("add", "subtract", "multiply", "divide"):
@@ -144,6 +148,8 @@ class Taylor(Traced):
             return self.lift(operands[0])._power(operands[1])
         if name == "where":
             return self.choose(*operands)
+        if name == "arctan2":
+            return self._angle(*map(self.lift, operands))
         if name in COMPARISONS:
             return self._compare(name, *operands)
         if name in SLOPES or name in ("negative", "tanh", "cbrt"):
@@ -201,6 +207,14 @@ class Taylor(Traced):
             decay = np.expm1(self * (-2 * sign))
             return decay / (decay + 2) * -sign
         return self.integral(SLOPES[name](self), getattr(np, name)(c[..., 0]))
+
+    def _angle(self, y: "Taylor", x: "Taylor") -> "Taylor":
+        """arctan2, which jumps where y changes sign while x is negative."""
+        self.trace.switches.append(self.choose(x.value < 0, y, 1).coefficients())
+        # In a limit the side of that jump is the one just above the point.
+        side = np.where(self._sign_ahead(y.coefficients()) < 0, -1.0, 1.0)
+        angle, inverse = np.arctan2(np.copysign(y.value, side), x.value), 1 / (x * x + y * y)
+        return y.integral(x * inverse, angle) - x.integral(y * inverse, 0 * angle)
 
     def integral(self, slope: Any, value: Any) -> "Taylor":
         """f(self), from f'(self) and the value of f at t = 0."""
@@ -263,4 +277,4 @@ def expand(
     trace = Trace(step, **options)
     spare = _SPARE_TO_CANCEL if trace.removable else SPARE_ORDERS if trace.limit else 0
     variable = trace.variable(at, count + spare)
-    return variable.lift(function(variable)).coefficients()[..., :count], trace
+    return variable.lift(outcome(function(variable))).coefficients()[..., :count], trace

@@ -75,7 +75,7 @@ def masked(e):
         (masked, "indexing"),
         (lambda e: 1 + e if e < 0.5 else 2, "`if`"),
         (lambda e: cs(e) if np.all(e < 0.5) else 13, "`if`"),
-        (lambda e: (1 / (1 - 1j * e)).real, "complex"),
+        (lambda e: np.arctan(1 + 1j * e).real, "arctan on complex"),
         (lambda e: max(1 + e, 1.2), "np.maximum"),
         (lambda e: math.exp(e), "write np.exp for math.exp"),
         (lambda e: 1 + np.floor(e), r"numpy\.floor"),
