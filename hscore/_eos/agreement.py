@@ -4,7 +4,7 @@ import numpy as np
 
 from hscore._eos.equation import EquationOfState
 from hscore._errors import BuildError
-from hscore._forms.base import Form, origin
+from hscore._forms.base import Form, no_series, origin
 from hscore._numerics import power_series as ps
 
 # Fractions of close packing at which a formula is tried: no round numbers, where poles lie.
@@ -23,10 +23,7 @@ def check_form(form: Form, d: int, limit: float) -> None:
         if start.shape != (3,):
             raise TypeError(f"its form has the shape {start.shape[:-1]} for one series")
         if not np.isfinite(start).all():
-            raise BuildError(
-                "Z is NaN or infinite at η = 0, or diverges there, so it has no virial series; a "
-                "branch that lives away from η = 0 needs an anchor"
-            )
+            raise no_series("Z", form.z, 2.0**-d)
 
 
 def check_agreement(eos: EquationOfState, author: str) -> None:

@@ -1,7 +1,7 @@
 """What the host needs to know about Z(η)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import attrs
@@ -145,6 +145,22 @@ class Form:
     def scalar_z(self, eta: float) -> float | None:
         """A shortcut to Z at one float, or None if there is none."""
         return None
+
+
+def no_series(name: str, function: Callable[[Array], Any], scale: float) -> BuildError:
+    """The error for a function whose expansion about η = 0 failed, with the reason."""
+    # Rounding hides a smaller η from a formula that cancels. Steps that shrink show a limit.
+    values = np.ravel(function(scale * np.array([[1e-3], [1e-6], [1e-9]])))
+    first, second = abs(np.diff(values))
+    if second <= 0.9 * first + 1e-6 * abs(values[0]):
+        return BuildError(
+            f"{name} is finite at η = 0 but has no power series there, so there is no virial "
+            "series; the usual cause is a fractional power or a logarithm of η"
+        )
+    return BuildError(
+        f"{name} is NaN or infinite at η = 0, or diverges there, so there is no virial series; a "
+        "branch that lives away from η = 0 needs an anchor"
+    )
 
 
 def origin(form: Form) -> float:

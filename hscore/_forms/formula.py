@@ -1,11 +1,13 @@
 """Z, or the free energy, as any NumPy formula."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 
 from hscore._errors import BuildError
+from hscore._forms.base import no_series
 from hscore._forms.expression import Expression, check_traceable
 from hscore._numerics.types import Array
 from hscore._tracing.dual import with_slope
@@ -50,6 +52,8 @@ class FreeEnergy(Expression):
         check_traceable(self.function, eta)
         if not self.anchor:
             start = expand(self.function, 0.0, float(eta.min()), 1, limit=True)[0].item()
+            if math.isnan(start):
+                raise no_series("the free energy", self.free_energy, float(eta.min()))
             if not abs(start) < 1e-9:
                 raise BuildError(
                     f"the free energy is {start:g} at η = 0, not 0: give the excess over the "

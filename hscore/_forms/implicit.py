@@ -1,21 +1,21 @@
 """Z as the solution of an equation."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
 import numpy as np
 
 from hscore._errors import BuildError
-from hscore._forms.base import Singularity, origin
-from hscore._forms.expression import SHORT_STEP, Expression, check_traceable
+from hscore._forms.base import Singularity, no_series, origin
+from hscore._forms.expression import SHORT_STEP, Expression, check_traceable, real_values
 from hscore._numerics import power_series as ps
 from hscore._numerics.memo import LastResult
 from hscore._numerics.types import Array
 from hscore._tracing.continuation import Branch, correct
 from hscore._tracing.dual import with_slope
-from hscore._tracing.taylor import SPARE_ORDERS, Taylor, Trace, solve
+from hscore._tracing.taylor import SPARE_ORDERS, Taylor, Trace, expand, solve
 
 # The branch is followed from 1/16 of the radius, where 16 terms of the series are exact.
 _TERMS = 16
@@ -139,7 +139,15 @@ class Implicit(Expression):
 
     def check(self, eta: Array) -> None:
         check_traceable(lambda x: self.function(1 * x, 1 + 20 * x), eta)
-        if not self.anchor and not abs(self._first_step[0]) < 1e-9:
+        if self.anchor:
+            return
+
+        def at_one(x: Any) -> Any:
+            return self.function(x, 1 + 0 * x)
+
+        if not np.isfinite(expand(at_one, 0.0, SHORT_STEP, 3, limit=True)[0]).all():
+            raise no_series("the equation", partial(real_values, at_one), float(eta.min()))
+        if not abs(self._first_step[0]) < 1e-9:
             raise BuildError(
                 "Z = 1 is not a simple root of the equation as η goes to 0; a branch that does "
                 "not start from the ideal gas needs an anchor"

@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 
 import hscore
+from building import built
+from hscore.numerics import polyval
 
 
 @pytest.fixture
@@ -104,3 +106,42 @@ def test_a_complex_pair_limits_the_radius_but_not_the_domain(build):
 def test_an_unsupported_function_is_named(build):
     with pytest.raises(hscore.BuildError, match=r"numpy\.floor"):
         build(lambda x: 1 + np.floor(x))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        hscore.Formula(lambda e: 1 + 4 * e + e**2.5),
+        hscore.Formula(lambda e: 1 + e**0.1),
+        hscore.Formula(lambda e: 1 + 4 * e + e**3 * np.log(e)),
+        hscore.FreeEnergy(lambda e: 4 * e + e**2.5),
+        hscore.Implicit(lambda e, z: z - 1 - 4 * e - (e * z) ** 2.5),
+    ],
+)
+def test_what_is_finite_at_zero_but_has_no_power_series_is_told_so(form):
+    with pytest.raises(hscore.BuildError, match="finite at η = 0 but has no power series"):
+        built(form)
+
+
+@pytest.mark.parametrize("function", [lambda e: 1 - np.log(e), lambda e: e**-0.5, lambda e: 1 / e])
+def test_what_diverges_at_zero_is_told_so(function):
+    with pytest.raises(hscore.BuildError, match="diverges"):
+        built(hscore.Formula(function))
+
+
+def test_the_zeros_of_a_long_sum_of_fractions_are_found_together(build):
+    """A Borel-Padé sum. The weights of its nearest poles are far below rounding error."""
+    top, bottom = [1, 16.248, 56.633, 59.654, 30.499], [1, 0.248, -0.3345]
+    nodes, weights = np.polynomial.laguerre.laggauss(40)
+    runs = []
+
+    def z(e):
+        runs.append(e)
+        terms = zip(nodes, weights, strict=True)
+        return sum(w * polyval(top, t * e) / polyval(bottom, t * e) for t, w in terms)
+
+    eos = build(z, d=5)
+    # Each of 40 poles takes 15 runs if it is searched for and examined alone.
+    assert len(runs) < 100
+    assert min(abs(nodes * eos.domain_end / max(np.roots(bottom[::-1])) - 1)) < 1e-12
+    assert eos.virial_coefficients(3) == pytest.approx([1, 16, 2 * (56.9675 - 0.248 * 16)], 1e-11)
