@@ -4,7 +4,7 @@ import numpy as np
 
 from hscore._errors import UnsupportedError
 from hscore._forms.base import Form, locations
-from hscore._forms.expression import Expression
+from hscore._forms.rational import Rational
 from hscore._numerics import power_series as ps
 from hscore._numerics.power_series import rescale
 from hscore._numerics.types import Array
@@ -13,6 +13,10 @@ from hscore._virial.conventions import log2_unit
 MAX_ORDER = 1000
 # The orders from which a radius is estimated, in blocks.
 _BLOCKS = np.arange(64, 256).reshape(8, -1)
+_LOWER, _HIGHER = slice(5), slice(3, None)
+# A bias of the fit that falls as 1/n or faster, as at poles and branch points, is under this many
+# times the difference between the lower and the higher orders.
+_REMAINING_DRIFT = 3
 # The most by which the lower and the higher orders may disagree on it.
 _DRIFT = 0.03
 # A coefficient is lost if this change of unit moves it by this share of so many neighbours.
@@ -50,10 +54,10 @@ def log_coefficients(form: Form, d: int, count: int) -> tuple[Array, Array]:
 def reliable_orders(form: Form, d: int, count: int) -> int:
     """How many of the first `count` coefficients survive rounding error.
 
-    The series of a formula can lose its digits, as that of 1/exp(η) does. So it is made again in
-    another unit of η, which rounds differently.
+    The series of a formula can lose its digits, as that of 1/exp(η) does, and so can one from a
+    recurrence. So it is made again in another unit of η, which rounds differently.
     """
-    if not isinstance(form, Expression) or count < _NEIGHBOURS:
+    if isinstance(form, Rational) or count < _NEIGHBOURS:
         return count
     scale = 2.0 ** _log2_scale(form, d, count)
     series = form.taylor(count, scale)
@@ -81,25 +85,41 @@ def radius_of_convergence(form: Form, d: int) -> Array:
         return np.asarray(
             np.nan_to_num(np.abs(nearest_singularity(form)), nan=np.inf, posinf=np.inf)
         )
+    return _estimated_radius(form, d)[0]
+
+
+def radius_error(form: Form, d: int) -> float:
+    """How far the radius may be off if it is estimated from the coefficients; else 0."""
+    return 0.0 if form.singular_points() is not None else float(_estimated_radius(form, d)[1])
+
+
+def _estimated_radius(form: Form, d: int) -> tuple[Array, Array]:
+    """From the growth of the coefficients, with the error of that estimate."""
     count = int(_BLOCKS.max()) + 1
     logs = log_coefficients(form, d, count)[1]
     if logs.ndim == 1 and reliable_orders(form, d, count) < count:
-        return np.array(np.nan)
+        return np.array(np.nan), np.array(np.nan)
     # The largest coefficient of each block, once the trend is taken out, steps over oscillations.
     rise = logs[..., _BLOCKS[-1]].max(axis=-1) - logs[..., _BLOCKS[0]].max(axis=-1)
     trend = np.nan_to_num(rise / (_BLOCKS[-1, 0] - _BLOCKS[0, 0]), neginf=0)
     level = logs[..., _BLOCKS] - trend[..., None, None] * _BLOCKS
     n = _BLOCKS[:, 0] + np.argmax(level, axis=-1)
     peaks = np.take_along_axis(logs, n, axis=-1)
+
+    def fitted(blocks: slice, *, power: bool = True) -> Array:
+        return _fitted_radius(n[..., blocks], peaks[..., blocks], power)
+
     # Without a singularity the estimate grows with the order for ever. A steep power of n mimics
     # that in the plain fit, and a slow oscillation in the other, but neither does in both.
-    drifts = [
-        _fitted_radius(n[..., 3:], peaks[..., 3:], power)
-        / _fitted_radius(n[..., :5], peaks[..., :5], power)
-        for power in (False, True)
-    ]
-    radius = np.where(np.minimum(*drifts) < 1 + _DRIFT, _fitted_radius(n, peaks, True), np.nan)
-    return np.where(np.isneginf(peaks[..., -1]), np.inf, radius)
+    lower, radius, higher = map(fitted, (_LOWER, slice(None), _HIGHER))
+    plain_drift = fitted(_HIGHER, power=False) / fitted(_LOWER, power=False)
+    settles = np.minimum(plain_drift, higher / lower) < 1 + _DRIFT
+    error = _REMAINING_DRIFT * np.ptp([lower, radius, higher], axis=0)
+    is_polynomial = np.isneginf(peaks[..., -1])
+    return (
+        np.where(is_polynomial, np.inf, np.where(settles, radius, np.nan)),
+        np.where(is_polynomial, 0, np.where(settles, error, np.nan)),
+    )
 
 
 def _fitted_radius(n: Array, logs: Array, power: bool) -> Array:
