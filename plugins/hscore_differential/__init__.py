@@ -32,7 +32,7 @@ def _single(series: hscore.VirialSeries, shape: Shape) -> hscore.Form:
         raise hscore.BuildError("no equation of these degrees fits; change one of them")
     if series.b.ndim > 1:
         return attrs.evolve(solutions, parameters={"exponent": solutions.nearest_exponent()})
-    return Approximant(solutions, parameters={"exponent": solutions.nearest_exponent().item()})
+    return Approximant.of(solutions)
 
 
 def _most_central(series: hscore.VirialSeries, order: int | None, k: float) -> hscore.Form:

@@ -1,5 +1,6 @@
 """The equation of state that stands for an ensemble: one approximant, with the error of all."""
 
+import math
 from collections.abc import Sequence
 
 import attrs
@@ -11,6 +12,7 @@ from hscore_differential.centre import central_member
 from hscore_differential.ensemble import MOST_TERMS, Ensemble
 from hscore_differential.notes import notes
 from hscore_differential.replicas import Replicas
+from hscore_differential.singularities import singularities
 from hscore_differential.solutions import Solutions
 
 _DISKS_END = 0.75 * np.pi / 4 + 1e-12
@@ -27,7 +29,14 @@ class Approximant(hscore.Form):
     """One solution. If it stands for a `pool`, that gives it an error of its own."""
 
     solution: Solutions
+    singularities: Sequence[hscore.Singularity]
     pool: Ensemble | None = None
+
+    @staticmethod
+    def of(solution: Solutions) -> "Approximant":
+        points = singularities(solution)
+        exponent = points[0].exponent if points else math.nan
+        return Approximant(solution, points, parameters={"exponent": exponent})
 
     def z(self, eta: Array) -> Array:
         return self.solution.z(eta)
@@ -45,7 +54,7 @@ class Approximant(hscore.Form):
         return np.asarray(self.solution.end(limit)[0])
 
     def singular_points(self) -> Sequence[hscore.Singularity]:
-        return self.solution.singularities_of(0)
+        return self.singularities
 
     @property
     def definition(self) -> Sequence[str]:
@@ -83,16 +92,17 @@ def estimate(series: hscore.VirialSeries, pool: Ensemble, eligible: Array) -> Ap
     solution, known = pool.members.solutions.pick([centre]), pool.known
     own = solution.taylor(len(known), 1 / known.b2)[0]
     is_given_back = np.isclose(own, known.values, rtol=_MATCH, atol=1e-15)
-    form = Approximant(
-        solution,
-        pool,
+    alone = Approximant.of(solution)
+    form = attrs.evolve(
+        alone,
+        pool=pool,
         matches=int(np.cumprod(is_given_back).sum()),
         notes=notes(pool, centre, len(series)),
         parameters={
             "members": len(pool.members),
             "terms": pool.members.terms[centre],
             "order": pool.members.orders[centre],
-            "exponent": solution.nearest_exponent().item(),
+            **alone.parameters,
         },
     )
     if series.d == 2 and not series.eta_max:

@@ -10,12 +10,15 @@ import numpy as np
 import hscore
 from hscore.numerics import Array, derivative, multiply, pad, polyval, power, roots
 
+# F has m zeros beside η = 1 if it goes as (1 - η)^m at these η, with m that steady.
+_BESIDE_ONE, _STEADY = np.array([[0.98], [0.99]]), 0.25
 
-def _local_series(sides: Array, start: Array, unit: Any, count: int) -> Array:
+
+def local_series(sides: Array, start: Array, unit: Any, count: int) -> Array:
     """F(x + unit t) in powers of t, from polynomials about x, and F and F' there."""
     powers = np.arange(sides.shape[-1])[:, None] + np.array([2, 1, 0, 2])[:, None, None]
     scaled = np.moveaxis(sides, -1, 1) * np.power(unit, powers)
-    f = np.zeros((3, count + 2, len(start)))  # F, F' and F'' in t
+    f = np.zeros((3, count + 2, len(start)), scaled.dtype)  # F, F' and F'' in t
     f[0, 0] = start[:, 0]
     f[0, 1] = f[1, 0] = start[:, 1] * unit
     for m in range(count - 2):
@@ -26,7 +29,7 @@ def _local_series(sides: Array, start: Array, unit: Any, count: int) -> Array:
     return f[0, :count].T
 
 
-def _about(sides: Array, x: Array) -> Array:
+def about(sides: Array, x: Array) -> Array:
     """The polynomials in powers of the distance from x."""
     shifted = np.moveaxis(sides, -1, 0).copy()
     for first in range(len(shifted) - 1):
@@ -83,7 +86,7 @@ class Solutions(hscore.Form):
             x, start = x + length, np.stack([series.sum(axis=-1), slope], axis=-1)
         distance = np.abs(self.zeros * self.b2 - x[:, None]).min(axis=-1)
         length = np.fmin(distance / 3, np.maximum(x, 1))
-        series = _local_series(_about(self.sides, x), start, length, count)
+        series = local_series(about(self.sides, x), start, length, count)
         tail = abs(series[:, -2:]).max(axis=-1) / abs(series[:, :2]).max(axis=-1)
         shrink = np.minimum((tolerance / tail) ** (1 / (count - 2)), 1)
         self._steps.append((x, length * shrink, series * shrink[:, None] ** np.arange(count)))
@@ -122,15 +125,15 @@ class Solutions(hscore.Form):
         return np.asarray(top / (1 - eta) ** self.k)
 
     def taylor(self, count: int, scale: float) -> Array:
-        f = _local_series(self.sides, self.start, self.b2 * scale, count)
+        f = local_series(self.sides, self.start, self.b2 * scale, count)
         return multiply(f, power([1, -scale], -self.k, count), count)
 
     def taylor_at(self, eta: Array, count: int, step: float) -> Array:
         f, slope = self._f(eta), self._f(eta, slope=True)
         equation = np.broadcast_to(np.arange(len(self.start)), f.shape).ravel()
-        sides = _about(self.sides[:, equation], np.broadcast_to(self.b2 * eta, f.shape).ravel())
+        sides = about(self.sides[:, equation], np.broadcast_to(self.b2 * eta, f.shape).ravel())
         start = np.column_stack([f.ravel(), slope.ravel() / self.b2])
-        local = _local_series(sides, start, self.b2 * step, count).reshape(*f.shape, count)
+        local = local_series(sides, start, self.b2 * step, count).reshape(*f.shape, count)
         return multiply(local, power([1 - eta, -step], -self.k, count), count)
 
     def clearance(self, eta: float) -> Array:
@@ -146,33 +149,35 @@ class Solutions(hscore.Form):
         return np.asarray(1 - polyval(self.sides[1], x) / polyval(derivative(self.sides[2]), x)).T
 
     @cached_property
-    def _singular(self) -> Array:
+    def singular(self) -> Array:
         """The zeros, less those that only a common factor of the whole equation puts there."""
         apparent = (abs(self.exponents) < 1e-7) | (abs(self.exponents - 1) < 1e-7)
         return np.where(apparent, np.inf, self.zeros)
 
     @cached_property
     def radius(self) -> Array:
-        return np.asarray(np.minimum(abs(self._singular).min(axis=-1), np.where(self.k, 1, np.inf)))
+        return np.asarray(np.minimum(abs(self.singular).min(axis=-1), np.where(self.k, 1, np.inf)))
+
+    @np.errstate(all="ignore")
+    def exponent_at_one(self) -> Array:
+        """Of the pole that 1/(1 - η)^k makes: -k, plus the number of zeros that F has beside it.
+
+        Where the true pole is weaker than k, a fit can only bring those zeros very near to η = 1.
+        """
+        eta = np.where(self.end(np.inf) > _BESIDE_ONE.max(), _BESIDE_ONE, np.nan)
+        powers = -(1 - eta) * self._f(eta, slope=True) / self._f(eta)
+        zeros = np.round(powers[-1])
+        is_steady = np.all(abs(powers - zeros) < _STEADY, axis=0)
+        return np.asarray(np.where(is_steady & (zeros > 0) & (zeros < self.k), zeros, 0) - self.k)
 
     def nearest_exponent(self) -> Array:
-        nearest = abs(self._singular).argmin(axis=-1)
+        nearest = abs(self.singular).argmin(axis=-1)
         at_zero = self.exponents[np.arange(len(nearest)), nearest].real
-        return np.where(self.radius < abs(self._singular).min(axis=-1), -self.k, at_zero)
+        is_one_nearer = self.radius < abs(self.singular).min(axis=-1)
+        if is_one_nearer.any():
+            at_zero[is_one_nearer] = self.pick(is_one_nearer, rough=self.rough).exponent_at_one()
+        return np.asarray(at_zero)
 
     def singular_points(self) -> Sequence[hscore.Singularity]:
-        locations = [*self._singular.T, np.where(self.k, 1, np.inf)]
+        locations = [*self.singular.T, np.where(self.k, 1, np.inf)]
         return [hscore.Singularity(location) for location in locations]
-
-    def singularities_of(self, index: int) -> list[hscore.Singularity]:
-        pairs = [*zip(self._singular[index], self.exponents[index].real, strict=True)]
-        pairs += [(1.0, -self.k[index])] if self.k[index] else []
-        return [
-            hscore.Singularity(x, "pole" if _is_pole(power) else "branch point", exponent=power)
-            for x, power in pairs
-            if np.isfinite(x)
-        ]
-
-
-def _is_pole(exponent: float) -> bool:
-    return bool(exponent < 0 and abs(exponent - np.round(exponent)) < 1e-7)

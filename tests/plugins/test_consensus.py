@@ -204,3 +204,36 @@ def test_an_exact_series_is_given_back_unless_a_note_says_otherwise(d, terms, ra
     eos = hscore.build("consensus", series=series)
     same = np.allclose(eos.virial_coefficients(terms, "reduced"), series.reduced, rtol=1e-8)
     assert same or says(eos, "leaves out")
+
+
+@pytest.mark.parametrize("terms", [12, 14, 16])
+def test_a_pole_that_is_weaker_than_the_factor_taken_out_has_its_own_exponent(terms):
+    n = np.arange(1, terms + 1)  # a double pole and a logarithm at η = 1
+    eos = hscore.build("consensus", series=exact_series(3, 9 / n + (15 * n - 31) / 2))
+    nearest = eos.singularities[0]
+    assert (nearest.location, nearest.exponent) == pytest.approx((1, -2), abs=0.05)
+    assert eos.parameters["exponent"] == nearest.exponent
+
+
+@both
+@pytest.mark.parametrize("terms", [10, 12])
+def test_the_singularities_are_those_of_z_and_not_of_its_equation(method, terms):
+    b = hscore.build("carnahan-starling", d=3).virial_coefficients(terms)
+    eos = hscore.build(method, series=hscore.VirialSeries(3, b, 0.01 * (np.arange(terms) > 3)))
+    (pole,) = eos.singularities
+    assert (pole.location, pole.exponent) == pytest.approx((1, -3), rel=1e-9)
+    assert eos.radius_of_convergence == pytest.approx(1, rel=1e-9)
+
+
+def test_a_weak_singularity_is_kept_and_an_absent_one_is_not():
+    def radius(amplitude):
+        """Of (1 - η/0.8)^-1.75, plus so much of a root at η = -0.3."""
+        b = (1 - amplitude) * power([1, -1 / 0.8], -1.75, 14)
+        b += amplitude * power([1, 1 / 0.3], 0.5, 14)
+        b[0] = 1
+        series = exact_series(3, b)
+        return hscore.build("differential:degree=3,order=2", series=series).radius_of_convergence
+
+    # The equation of the sum has a further zero at η = -1/18, where no solution is singular.
+    assert [radius(0.5), radius(1e-3)] == pytest.approx([0.3, 0.3], rel=1e-6)
+    assert radius(0) == pytest.approx(0.8, rel=1e-9)
