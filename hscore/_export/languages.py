@@ -7,10 +7,7 @@ from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError, unknown_name
 from hscore._export import paper, programs
 from hscore._export.algebra import Expressions
-from hscore._export.paper import for_notebook, latex_lines
 from hscore._export.quantities import chosen
-
-__all__ = ["export", "for_notebook", "latex_lines"]
 
 LANGUAGES: dict[str, Callable[[EquationOfState, Sequence[str]], str | dict[str, Any]]] = {
     "latex": paper.document,

@@ -77,7 +77,7 @@ class ClosedForms:
             raise NoClosedFormError("Z is the numerical solution of an equation")
         for patch in form.patches():
             centre, width = patch.centre.item(), patch.width.item()
-            series = np.ravel(form.taylor_at(np.array([[centre]]), PATCH_TERMS, centre))
+            series = np.asarray(form.taylor_at(np.array([[centre]]), PATCH_TERMS, centre)).ravel()
             z = np.where(abs(eta - centre) < width, ps.polyval(series, eta / centre - 1), z)
         return z
 

@@ -208,7 +208,7 @@ class Taylor(Traced):
             return decay / (decay + 2) * -sign
         return self.integral(SLOPES[name](self), getattr(np, name)(c[..., 0]))
 
-    def _angle(self, y: "Taylor", x: "Taylor") -> "Taylor":
+    def _angle(self, y: "Taylor", x: "Taylor") -> Any:
         """arctan2, which jumps where y changes sign while x is negative."""
         self.trace.switches.append(self.choose(x.value < 0, y, 1).coefficients())
         # In a limit the side of that jump is the one just above the point.
