@@ -370,7 +370,8 @@ class EquationOfState:
             return math.nan
         if self.form.singular_points() is None and not self.own_error:
             samples = min(samples, _RADIUS_SAMPLES)
-        return self._error_bars(samples, seed).of_radius()
+        from_inputs = self._error_bars(samples, seed).of_radius()
+        return math.hypot(from_inputs, expansion.radius_error(self.form, self.d))
 
     def _singularity_error(self, samples: int, seed: int) -> complex:
         return self._error_bars(samples, seed).of_nearest_singularity()

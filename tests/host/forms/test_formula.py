@@ -145,3 +145,21 @@ def test_the_zeros_of_a_long_sum_of_fractions_are_found_together(build):
     assert len(runs) < 100
     assert min(abs(nodes * eos.domain_end / max(np.roots(bottom[::-1])) - 1)) < 1e-12
     assert eos.virial_coefficients(3) == pytest.approx([1, 16, 2 * (56.9675 - 0.248 * 16)], 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("function", "radius"),
+    [
+        (lambda e: 1 + 16 * e / (1 - e) + 970 * (e / (1 - e)) ** 7, 1),
+        # None of these was in view when the error's factor was chosen.
+        (lambda e: (1 + e) ** 5 * (1 - e / 0.9) ** -9.5, 0.9),
+        (lambda e: 1 + np.log1p(4 * e) ** 2 / (1 - e) ** 3, 0.25),
+        (lambda e: (1 + 2 * e + 5 * e * e) ** -0.3, 5**-0.5),
+        (lambda e: (1 + 7 * e) ** 3.5 + 30 * e * (1 + 7 * e) ** 0.25, 1 / 7),
+    ],
+)
+def test_the_bar_of_an_estimated_radius_holds_the_true_one(build, function, radius):
+    eos = build(function)
+    error = eos.uncertainty("radius_of_convergence", samples=10)
+    # The manual promises the estimate to about 1 %, so a bar of several would be idle.
+    assert abs(eos.radius_of_convergence - radius) <= error < 0.03 * radius
