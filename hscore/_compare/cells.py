@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -57,20 +58,42 @@ def _role(name: str, variable: xr.Variable) -> str:
     return str(role)
 
 
+def _is_scalar(value: object) -> bool:
+    """Whether it is written as ((), number or text, attributes), the last being optional."""
+    return (
+        isinstance(value, tuple) and len(value) > 1 and isinstance(value[0], tuple) and not value[0]
+    )
+
+
+def _variables(result: Mapping[Any, Any]) -> tuple[dict[Any, xr.Variable], Mapping[Any, Any]]:
+    """The data variables, and the labels of their dimensions.
+
+    Scalars need no aligning, and most variables are scalars, so they are spared a costly Dataset.
+    """
+    if isinstance(result, xr.Dataset):
+        return {key: result.variables[key] for key in result.data_vars}, result.variables
+    found = {key: xr.Variable(*value) for key, value in result.items() if _is_scalar(value)}
+    axes: Mapping[Any, Any] = {}
+    if arrays := {key: value for key, value in result.items() if key not in found}:
+        aligned, axes = _variables(xr.Dataset(arrays))
+        found |= aligned
+    return {key: found[key] for key in result if key in found}, axes
+
+
 def entries_of(result: object) -> Cell:
     """What a diagnostic returned. Complex values become two variables, as netCDF needs."""
     if not isinstance(result, Mapping):
         raise TypeError(f"it returned {result!r:.60}, not an xarray Dataset or a mapping")
-    dataset = result if isinstance(result, xr.Dataset) else xr.Dataset(result)
+    variables, axes = _variables(result)
     cell = {}
-    for key in dataset.data_vars:
-        name, variable = str(key), dataset.variables[key]
+    for key, variable in variables.items():
+        name = str(key)
         dims, data = tuple(map(str, variable.dims)), variable.values
         if not all(re.fullmatch(r"[^\W\d][\w.+-]*", word) for word in (name, *dims)):
             raise ValueError(f"{name!r} over {dims} cannot be stored: use letters, digits and _")
         if data.dtype.kind not in "biufcU" and not all(isinstance(x, str) for x in data.flat):
             raise TypeError(f"{name} holds {data.dtype}, which is neither numbers nor text")
-        labels = {dim: dataset[dim].values.tolist() for dim in dims if dim in dataset.variables}
+        labels = {dim: axes[dim].values.tolist() for dim in dims if dim in axes}
         long_name = str(variable.attrs.get("long_name", name))
         units, role = str(variable.attrs.get("units", "1")), _role(name, variable)
         parts = [(name, data, long_name)]

@@ -246,9 +246,13 @@ def compare(
         if progress:
             progress(done, len(cells))
 
-    by_dimension = np.arange(len(cells)).reshape(len(all_inputs), -1).tolist()
+    groups = [
+        [first + position for position in group]
+        for first in range(0, len(cells), len(rows))
+        for group in convergence.groups(list(rows))
+    ]
     with quietly():
-        workers.fill(judge_cell, by_dimension, [table, convergence.table], tick)
+        workers.fill(judge_cell, groups, [table, convergence.table], tick)
         results = table.dataset(_DIMENSIONS).set_coords("eta")
         mixed = rule_deviations.deviations(results, rows, all_inputs, mixtures)
     for part in (convergence.table, mixed):

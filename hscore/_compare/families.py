@@ -5,6 +5,7 @@ in turn from their defaults, so that Padé approximants climb [3/3], [4/3], [4/4
 the reverse order.
 """
 
+import collections
 import contextlib
 import itertools
 import math
@@ -143,6 +144,14 @@ class Convergence:
         for label, family in self._family_of.items():
             name = entry(family.label, "family of the method")
             self.table.add({"method_family": name}, method=label)
+
+    def groups(self, labels: Sequence[str]) -> list[list[int]]:
+        """The positions of the methods, each family together, since it is scored once."""
+        found: dict[object, list[int]] = collections.defaultdict(list)
+        for position, label in enumerate(labels):
+            family = self._family_of.get(label)
+            found[family.label if family else position].append(position)
+        return list(found.values())
 
     def add(self, label: str, inputs: DimensionInputs) -> None:
         """Score the family of this method, unless another of its members has had that done."""

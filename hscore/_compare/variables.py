@@ -13,7 +13,7 @@ from hscore._errors import BuildError
 from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmarks
 from hscore._plugins.records import Simulation
-from hscore._virial.conventions import convert
+from hscore._virial.conventions import convert, sphere_volume
 from hscore._virial.series import VirialSeries
 
 
@@ -108,10 +108,13 @@ def _spread(eos: EquationOfState, name: str, eta: Array, inputs: DimensionInputs
 
 def _properties(eos: EquationOfState, inputs: DimensionInputs) -> Cell:
     eta, cell = inputs.eta, {}
+    # The free energy comes first. Its table needs Z at other points, and would otherwise displace
+    # the samples' Z on this grid, which all the properties share.
+    order = sorted(PROPERTIES, key=lambda method: method != "excess_free_energy")
+    errors = {method: _spread(eos, method, eta, inputs) for method in order}
     for method, (name, meaning) in PROPERTIES.items():
         cell[name] = entry(getattr(eos, method)(eta), meaning, "point")
-        errors = _spread(eos, method, eta, inputs)
-        cell[f"{name}_std"] = entry(errors, f"standard error of the {meaning}", "point")
+        cell[f"{name}_std"] = entry(errors[method], f"standard error of the {meaning}", "point")
     started = eta > eos.domain_start if eos.form.anchor else eta >= 0
     if (broken := eta[~np.isfinite(cell["Z"].data) & started & (eta < eos.domain_end)]).size:
         raise BuildError(f"Z is NaN or infinite at η = {broken[0]:.4g}, inside its domain")
@@ -132,10 +135,11 @@ def _curves(eos: EquationOfState, inputs: DimensionInputs, z_std: Array) -> Cell
     end = inputs.metastable_grid[-1] if eos.phase == "fluid" else np.inf
     missing = ~np.isin(eta, inputs.eta) & (eta <= end)
     errors[missing] = _spread(eos, "compressibility_factor", eta[missing], inputs)
+    z = eos.compressibility_factor(eta)
     columns = {
-        "Z": (eos.compressibility_factor(eta), "compressibility factor along wide_eta"),
+        "Z": (z, "compressibility factor along wide_eta"),
         "Z_std": (errors, "standard error of the compressibility factor along wide_eta"),
-        "pressure": (eos.pressure(eta), "pressure Pσ^d/kT along wide_eta"),
+        "pressure": (eta * z / sphere_volume(eos.d), "pressure Pσ^d/kT along wide_eta"),
     }
     return {f"wide_{name}": entry(*both, "wide_point") for name, both in columns.items()}
 

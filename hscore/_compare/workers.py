@@ -96,8 +96,8 @@ def _gather(
     return found
 
 
-def _replay(found: _Found, count: int, tables: Sequence[Assembly]) -> None:
-    for cell in range(count):
+def _replay(found: _Found, cells: range, tables: Sequence[Assembly]) -> None:
+    for cell in cells:
         for table, additions in zip(tables, found[cell], strict=True):
             for entries, owner, where in additions:
                 table.add(entries, owner, **where)
@@ -109,16 +109,20 @@ def fill(task: Task, groups: Groups, tables: Sequence[Assembly], tick: Task) -> 
     If a worker dies, or two workers' cells do not fit together, all is done again in this
     process, where the fault can be charged to its plugin.
     """
-    count, processes = sum(map(len, groups)), min(_PROCESSES.get(), len(groups))
+    # The first cell loads the libraries that all need, so that each worker need not do so again.
+    task(0)
+    tick(1)
+    rest, processes = range(1, sum(map(len, groups))), min(_PROCESSES.get(), len(groups))
     if processes > 1:
+        shares = [[cell for cell in group if cell in rest] for group in groups]
         try:
-            found = _gather(task, groups, processes, tables, tick)
-            _replay(found, count, copy.deepcopy(tables))
+            found = _gather(task, shares, processes, tables, lambda done: tick(1 + done))
+            _replay(found, rest, copy.deepcopy(tables))
         except (KeyError, ValueError, OSError):
             pass
         else:
-            _replay(found, count, tables)
+            _replay(found, rest, tables)
             return
-    for cell in range(count):
+    for cell in rest:
         task(cell)
         tick(cell + 1)

@@ -134,8 +134,8 @@ def _coefficients_given(here: xr.Dataset) -> int | None:
 
 def working(results: xr.Dataset, d: int, phase: str) -> xr.Dataset:
     """The results of the methods of one phase that could be built in one dimension."""
-    here = results.sel(d=d)
-    return here.isel(method=((here["status"] == "ok") & (here["phase"] == phase)).values)
+    is_working = (results["status"].sel(d=d).values == "ok") & (results["phase"].values == phase)
+    return results.isel(d=results.indexes["d"].get_loc(d), method=is_working)
 
 
 def _accuracies(here: xr.Dataset, points: Points) -> list[Accuracy]:

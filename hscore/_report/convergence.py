@@ -41,17 +41,17 @@ def convergence(here: xr.Dataset, ranking: Ranking, pick: Pick, context: bool = 
     by_rms = ranking.measure == RMS and _has_rms_lines(here)
     traces = []
     for family, methods in families(here).items():
-        orders = here.sel(family=family)
-        tried = orders["family_spec"].values != ""
-        errors = orders["family_rms" if by_rms and "family_rms" in here else "family_error"]
-        error = 100 * np.maximum(errors.values[tried], EXACT)
+        lines = here["family_rms" if by_rms and "family_rms" in here else "family_error"]
+        specs = here["family_spec"].sel(family=family).values
+        tried = specs != ""
+        error = 100 * np.maximum(lines.sel(family=family).values[tried], EXACT)
         needed = span(np.minimum(error, _LARGEST_ERROR), log=True)
         look = style.with_marker(
             pick.look(*methods, span=needed, unpicked=_FAINT * context), size=5
         )
         look |= {"name": style.text(family), "line": look["line"] | {"width": 1.5}}
-        specs = [style.text(spec) for spec in orders["family_spec"].values[tried]]
-        traces.append(trace(orders["terms"][tried], error, "lines+markers", text=specs, **look))
+        names = [style.text(spec) for spec in specs[tried]]
+        traces.append(trace(here["terms"][tried], error, "lines+markers", text=names, **look))
     lined = {one["name"] for one in traces}
     for one in ranking.standings:
         score = one.z.error if by_rms else one.typical_error
@@ -82,13 +82,11 @@ def convergence(here: xr.Dataset, ranking: Ranking, pick: Pick, context: bool = 
 def radii(results: xr.Dataset, ranked: list[Ranking], pick: Pick) -> Plot:
     """The radius of convergence against d."""
     traces = []
-    for method in results["method"].values.tolist():
-        one = results.sel({"method": method})
-        if np.isfinite(one["radius"]).any():
-            look = pick.look(method, span=span(one["radius"].values, log=True))
-            traces.append(
-                trace(one["d"], one["radius"], "lines+markers", one["radius_std"], **look)
-            )
+    columns = (results[name].transpose("method", ...).values for name in ("radius", "radius_std"))
+    for method, radius, error in zip(results["method"].values.tolist(), *columns, strict=True):
+        if np.isfinite(radius).any():
+            look = pick.look(method, span=span(radius, log=True))
+            traces.append(trace(results["d"], radius, "lines+markers", error, **look))
     tops = [ranking.top for ranking in ranked]
     traces.append(style.data_points(results["d"], tops, "end of the stable fluid"))
     figure = plot(

@@ -1,5 +1,6 @@
 """What each method is: its equation, parameters and source."""
 
+import collections
 import re
 
 import attrs
@@ -26,23 +27,28 @@ def _in_order(name: str) -> list[str | int]:
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name))]
 
 
-def _parameters(one: xr.Dataset) -> list[str]:
-    values, errors = one["parameters"].to_series().dropna(), one["parameters_std"].to_series()
-    names = sorted(values.index, key=_in_order)
-    return [f"{name} = {bracketed(values[name], errors[name])}" for name in names]
+def _parameters(here: xr.Dataset) -> dict[str, list[str]]:
+    """Of each method, with their errors."""
+    if "parameters" not in here:
+        return {}
+    values, errors = (here[name].to_series() for name in ("parameters", "parameters_std"))
+    found = collections.defaultdict(list)
+    for method, name in sorted(values.dropna().index, key=lambda key: _in_order(key[1])):
+        found[method].append(f"{name} = {bracketed(values[method, name], errors[method, name])}")
+    return found
 
 
 def descriptions(results: xr.Dataset, d: int) -> dict[str, Description]:
     """Of every method that could be built in dimension `d`."""
     here = results.sel(d=d)
     summaries, citations, equations = (texts(here, n) for n in ("summary", "citation", "equation"))
-    fitted_values = here[[name for name in ("parameters", "parameters_std") if name in here]]
+    parameters = _parameters(here.transpose("method", ...))
     return {
         method: Description(
             summary=summaries.get(method, ""),
             citation=citations.get(method, ""),
             equations=[mathml(line) for line in equations.get(method, "").splitlines()],
-            parameters=_parameters(fitted_values.sel({"method": method})) if fitted_values else [],
+            parameters=parameters.get(method, []),
         )
         for method, status in texts(here, "status").items()
         if status == "ok"

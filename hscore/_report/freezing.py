@@ -150,9 +150,11 @@ class Freezing:
 
     def _curve(self, method: str) -> tuple[Array, Array]:
         """η and the pressure, over the range that the method's authors vouch for."""
-        one = self._here.sel({"method": method})
-        eta, pressure = one["wide_eta"].values, one["wide_pressure"].values
-        valid = (eta >= float(one["valid_min"])) & (eta <= float(one["valid_max"]))
+        row, eta = list(self._phases).index(method), self._here["wide_eta"].values
+        pressure, low, high = (
+            self._here[name].values[row] for name in ("wide_pressure", "valid_min", "valid_max")
+        )
+        valid = (eta >= low) & (eta <= high)
         return eta[valid], pressure[valid]
 
     def _branch(self, method: str, pick: Pick, top: float) -> list[Plot]:

@@ -57,6 +57,7 @@ def _terms(row: Element) -> list[list[Element]]:
     return terms
 
 
+@functools.lru_cache(maxsize=1024)  # the lines of a definition recur in every dimension
 def mathml(latex: str) -> Markup:
     """One equation. Browsers break no line inside <math>, so each term gets its own."""
     try:
