@@ -19,6 +19,7 @@ def _point(row: Row) -> Row:
     is_finite = math.isfinite(row["particles"])
     is_shifted = is_finite and (row["shift"] or row["shift_std"] > 0)
     return {
+        "system": row.get("system", ""),
         "eta": f"{row['eta']:.6g}",
         "N": f"{row['particles']:.0f}" if is_finite else "",
         "Z": bracketed(row["Z"], row["Z_std"]),
@@ -35,6 +36,7 @@ def _point(row: Row) -> Row:
 @click.argument("file", type=options.PATH)
 @options.dimension_option
 @click.option("-m", "--reference", help="A method spec; the best-ranked if not given.")
+@click.option("--rule", help="The mixing rule for mixtures; the default one if not given.")
 @click.option("--plot", type=options.PATH, help="Draw the deviations in this HTML file.")
 @file_options.table_options
 @file_options.run_options
@@ -44,6 +46,7 @@ def check(
     file: Path,
     d: int | None,
     reference: str | None,
+    rule: str | None,
     plot: Path | None,
     table: dict[str, Any],
     run: dict[str, Any],
@@ -52,13 +55,16 @@ def check(
 ) -> None:
     """Is my simulation code right?
 
-    FILE is a table of η or density, Z or pressure, and errors, or a time series of pressures;
-    - reads standard input. Exits 1 if the results are inconsistent with the reference.
+    FILE is a table of η or density, Z or pressure, and errors; a time series of pressures; or a log
+    of LAMMPS or HOOMD-blue. It may hold fluids, crystals and mixtures, and - reads standard input.
+    Exits 1 if the results are inconsistent with the reference.
     """
+    from hscore._readers.simulation import read_runs
+
     if plot:
         check_page(plot)
-    simulation = hscore.read_simulation(file, d, **table, **run, **state)
-    result = hscore.check(simulation, reference)
+    runs = read_runs(file, d, **table, **run, **state)
+    result = hscore.check(runs, reference, rule=rule)
     rows = [{str(k): v for k, v in row.items()} for row in result.to_dataframe().to_dict("records")]
     verdict = f"Verdict: {result.attrs['verdict']}. {result.attrs['explanation']}"
     emit(rows, form, lambda: print_table([_point(row) for row in rows]))
@@ -67,10 +73,10 @@ def check(
     else:
         say(verdict)
     if plot:
-        from hscore._check.verdict import transition
+        from hscore._check.points import transition
         from hscore._report.check_page import deviations_page
 
-        deviations_page(result, simulation.name, transition(simulation.d), plot)
+        deviations_page(result, runs[0].name, transition(runs[0].d), plot)
         say(f"Wrote {plot}")
     if result.attrs["verdict"] == "inconsistent":
         raise SystemExit(1)

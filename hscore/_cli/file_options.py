@@ -31,7 +31,7 @@ table_options = _gathered(
     "table",
     {
         "columns": "A file's columns, by position (density,Z,error) or as eta=phi,Z=3.",
-        "block": "Which of a file's tables to read: its number, or a sheet's name.",
+        "block": "Which of a file's tables to read: its number, several as 2,4, or a sheet's name.",
         "encoding": "A file's encoding, such as cp1252 or shift-jis; recognised if not given.",
     },
 )
@@ -41,6 +41,8 @@ run_options = _gathered(
         "particles": "N in your simulation, or inf if Z is already that of an infinite system.",
         "kT": "The temperature, in the file's unit of energy.",
         "sigma": "The diameter, in the file's unit of length.",
+        "mass": "The mass of a particle, if the file's density is one of mass.",
+        "phase": "fluid or crystal, for a file that does not say.",
         "discard": "The share of a time series to leave out at its start, such as 0.2.",
     },
 )
@@ -49,5 +51,7 @@ state_options = _gathered(
     {
         "density": "N/V, for a file of one state that does not give it.",
         "eta": "The packing fraction, in place of --density.",
+        "diameters": "Those of a mixture, such as 1,0.3, for a file that does not give them.",
+        "fractions": "The number fractions of that mixture, such as 0.25,0.75.",
     },
 )

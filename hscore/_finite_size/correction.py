@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -20,6 +22,8 @@ _SHORT_SIDE = 0.93
 _MOST_SOLUTIONS = 8
 # How many standard deviations of its density a small system is taken to explore.
 _REACH = 2.0
+# A crystal's shift is exact only at close packing. Near melting it is off by up to this share.
+_CRYSTAL_DOUBT = 0.5
 
 
 def _next_order(eos: EquationOfState, eta: Array, particles: Array, here: Array) -> Array:
@@ -39,13 +43,13 @@ def _next_order(eos: EquationOfState, eta: Array, particles: Array, here: Array)
     return np.where(eta + reach < eos.stable_end, np.maximum(*bends) / particles, math.nan)
 
 
-def _wrapping(d: int, eta: float, particles: float) -> float:
+def _wrapping(d: int, eta: float, particles: float, **species: Any) -> float:
     """How far correlations that wrap round the box can move Z, over the usual shapes of box."""
     sizes = []
     boxes = [("cubic", 1.0), ("checkerboard", 1.0), ("cubic", _SHORT_SIDE**d)]
     for cell, share in boxes:
         try:
-            shifts = finite_size_shifts(d, eta, share * particles, cell=cell)
+            shifts = finite_size_shifts(d, eta, share * particles, cell=cell, **species)
         except (InputError, BuildError):  # too narrow a box, or too dense a fluid
             break
         sizes.append(math.hypot(shifts.cell, shifts.cell_std))
@@ -68,13 +72,21 @@ def _box_error(d: int, eta: Array, particles: Array) -> Array:
     return error
 
 
+def _crystal_correction(z: Array, particles: Array) -> tuple[Array, Array]:
+    """The centre of mass moves freely, so only N - 1 spheres are caged, as among rods."""
+    shift = np.where(np.isfinite(particles), (z - 1) / particles, 0.0)
+    return shift, _CRYSTAL_DOUBT * shift
+
+
 @np.errstate(all="ignore")
 def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Array, Array]:
     """What to add to Z of so many particles, and the error of doing so.
 
     Both are 0 where N is infinite or unknown. The error is NaN where no correction is known: in
-    a solid, and in a box under two diameters wide.
+    a glass, and in a fluid's box under two diameters wide.
     """
+    if eos.phase == "crystal":
+        return _crystal_correction(eos.compressibility_factor(eta), particles)
     is_finite = np.isfinite(particles) & (eta > 0)
     is_fluid = is_finite & (eta < (landmark(eos.d, "melting") or eos.domain_end))
     is_fluid &= eos.phase == "fluid"
@@ -93,12 +105,29 @@ def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Arra
     return shift, error
 
 
+def mixture_correction(
+    d: int, eta: float, particles: float, diameters: Sequence[float], fractions: Sequence[float]
+) -> tuple[float, float]:
+    """As `correction`, for one state of a mixture. The shift comes from its structure alone."""
+    if not math.isfinite(particles):
+        return 0.0, 0.0
+    species = {"diameters": diameters, "fractions": fractions}
+    try:
+        shifts = finite_size_shifts(d, eta, particles, diameters=diameters, fractions=fractions)
+    except (InputError, BuildError):
+        return 0.0, math.nan
+    return shifts.ensemble, math.hypot(shifts.ensemble_std, _wrapping(d, eta, particles, **species))
+
+
 def to_infinite(simulation: Simulation, eos: EquationOfState) -> Simulation:
     """The results of an infinite system, with errors widened for the box's unknown shape.
 
     `eos` supplies the derivatives of the pressure. Points whose N is unknown stay as they are.
     """
-    shift, error = correction(eos, simulation.eta, simulation.particles)
+    if simulation.phase == "crystal":
+        shift, error = _crystal_correction(simulation.Z, simulation.particles)
+    else:
+        shift, error = correction(eos, simulation.eta, simulation.particles)
     return attrs.evolve(
         simulation,
         Z=simulation.Z + shift,

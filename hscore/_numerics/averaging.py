@@ -1,70 +1,117 @@
-"""The mean of a correlated time series, its error, and whether the series drifts."""
+"""The mean of a correlated time series, its error, and whether the series drifts.
+
+The amplitudes of a steady series' slowest cosines are independent, and have the variance of its
+sum. So k of them give the mean an error with k degrees of freedom (Müller, J. Econometrics 141,
+1331, 2007). Every function takes time along the last axis, and any number of series before it.
+"""
 
 import math
 
 import attrs
 import numpy as np
+from scipy import fft, special
 
-from hscore._numerics.blocking import block_error
+from hscore._numerics.significance import FALSE_ALARM
 from hscore._numerics.types import Array
 
-# With fewer blocks the error is itself too uncertain to judge by.
-_FEWEST_BLOCKS = 5
 _SHORTEST = 20
-# How often a steady series may be said to drift: as often as a normal value passes three sigma.
-_FALSE_ALARM = 0.0027
+# With fewer cosines the error is itself too uncertain to judge by.
+_FEWEST_COSINES = 4
+# A cosine counts as slow if its half wave spans this many independent samples.
+_SAMPLES_PER_COSINE = 3.5
+# A short series may look uncorrelated by chance, so its correlation is raised by so many errors.
+_CAUTION = 2.0
+# A rise of the spectrum that is less likely than this shows a slower process under the fast one.
+_RISE_BY_CHANCE = 0.1
+# The logarithm of the odds at which a series is taken for a running mean.
+_RUNNING_LOG_ODDS = 5.0
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Average:
-    """`error` is NaN if the series is too short for its correlation time.
+    """`error` has `freedom` degrees of freedom. It is NaN if the series is too short.
 
     `drift` is the second half's mean less the first's where that is beyond chance, or else 0.
     """
 
-    mean: float
-    error: float
-    blocks: int
-    drift: float
+    mean: Array
+    error: Array
+    freedom: Array
+    drift: Array
+
+    def safe_error(self, among: int = 1) -> Array:
+        """Widened for its own error: judged as normal `among` so many, it fails no more often."""
+        tail = FALSE_ALARM / 4 / among  # of each sign, and for each of a verdict's two tests
+        return np.asarray(self.error * special.stdtrit(self.freedom, tail) / special.ndtri(tail))
 
 
-def _blocking(series: Array) -> tuple[float, int, bool]:
-    """The error of the mean, the number of blocks that gave it, and whether they are long enough.
-
-    The length is the least B with B³ > 2n (error_B/error_1)⁴, as in Lee et al., Phys. Rev. E 83,
-    066706 (2011).
-    """
-    n = len(series)
-    naive = float(series.std(ddof=1)) / math.sqrt(n)
-    length, longest = 1, n // _FEWEST_BLOCKS
-    while True:
-        count = n // length
-        kept = series[n - count * length :]
-        error = block_error(kept - kept.mean(), count) / math.sqrt(len(kept) * n)
-        is_enough = length**3 * naive**4 > 2 * n * error**4
-        if is_enough or length == longest:
-            return error, count, is_enough
-        length = min(math.ceil(1.2 * length), longest)
+def _independent_samples(series: Array) -> Array:
+    """A lower bound, from the correlation of each row with the next."""
+    rows = series.shape[-1]
+    centred = series - series.mean(axis=-1, keepdims=True)
+    correlation = (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / (centred**2).sum(axis=-1)
+    at_most = np.tanh(np.arctanh(correlation) + _CAUTION / math.sqrt(rows))
+    return np.nan_to_num(rows * (1 - at_most) / (1 + at_most))
 
 
-def _drift(series: Array) -> float:
+def _slow_power(series: Array, first: int = 1) -> tuple[Array, Array]:
+    """The mean square of the slow cosines from the `first` on, and how many they are."""
+    summed = np.cumsum(fft.dct(series, norm="ortho")[..., first:] ** 2, axis=-1)
+
+    def total(count: Array) -> Array:
+        index = np.maximum(count, 1).astype(int)[..., None] - 1
+        return np.take_along_axis(summed, index, axis=-1)[..., 0]
+
+    most = math.isqrt(series.shape[-1])
+    count = np.minimum(_independent_samples(series) // _SAMPLES_PER_COSINE, most)
+    fewer = count // 2
+    while (fewer >= _FEWEST_COSINES).any():
+        rest = count - fewer
+        rise = (total(fewer) / fewer) / ((total(count) - total(fewer)) / rest)
+        rises = (fewer >= _FEWEST_COSINES) & (special.fdtrc(fewer, rest, rise) < _RISE_BY_CHANCE)
+        count, fewer = np.where(rises, fewer, count), fewer // 2
+    enough = np.maximum(count, _FEWEST_COSINES)
+    return total(enough) / enough, count
+
+
+def _drift(series: Array) -> Array:
     """The noise comes from the second half, less its trend, where a drift inflates it least."""
-    from scipy.special import stdtr
+    first, second = np.array_split(series, 2, axis=-1)
+    time = np.linspace(-1, 1, second.shape[-1])
+    slope = second @ time / (time @ time)
+    # The trend takes the slowest cosine with it.
+    power, count = _slow_power(second - slope[..., None] * time, first=2)
+    noise = np.sqrt(2 * power / len(time)) + 1e-12 * abs(second.mean(axis=-1))
+    change = second.mean(axis=-1) - first.mean(axis=-1)
+    chance = 2 * special.stdtr(np.maximum(count, _FEWEST_COSINES), -abs(change) / noise)
+    return np.where(chance < FALSE_ALARM, change, 0.0)
 
-    first, second = np.array_split(series, 2)
-    time = np.arange(len(second))
-    noise, blocks, _ = _blocking(second - np.polynomial.Polynomial.fit(time, second, 1)(time))
-    freedom = blocks - 2
-    noise = math.sqrt(2 * (blocks - 1) / freedom) * noise + 1e-12 * abs(float(second.mean()))
-    change = float(second.mean() - first.mean())
-    return change if 2 * stdtr(freedom, -abs(change) / noise) < _FALSE_ALARM else 0.0
 
-
+@np.errstate(all="ignore")
 def average(series: Array) -> Average:
-    mean = float(series.mean())
-    if len(series) < _SHORTEST or not np.ptp(series):
-        return Average(mean, math.nan, 0, 0.0)
-    error, blocks, is_enough = _blocking(series)
-    # An error found from a few blocks leaves Student's t, which is this much wider than normal.
-    widening = math.sqrt((blocks - 1) / (blocks - 3))
-    return Average(mean, widening * error if is_enough else math.nan, blocks, _drift(series))
+    mean, rows = series.mean(axis=-1), series.shape[-1]
+    if rows < _SHORTEST:
+        return Average(mean, math.nan * mean, 0 * mean, 0 * mean)
+    power, count = _slow_power(series)
+    is_known = (count >= _FEWEST_COSINES) & (np.ptp(series, axis=-1) > 0)
+    return Average(mean, np.where(is_known, np.sqrt(power / rows), math.nan), count, _drift(series))
+
+
+@np.errstate(all="ignore")
+def is_running_mean(series: Array) -> Array:
+    """Whether the step to row k more likely shrinks as 1/k than keeps its size.
+
+    The first tenth does not count, since any run may start with large steps.
+    """
+    rows = series.shape[-1]
+    if rows < _SHORTEST:
+        return np.full(series.shape[:-1], False)
+    steps, k = abs(np.diff(series))[..., rows // 10 :], np.arange(2, rows + 1)[rows // 10 :]
+    # Steps are given exponential distributions, which one wild step sways less than normal ones.
+    gain = np.log(steps.mean(axis=-1) / (k * steps).mean(axis=-1)) + np.log(k).mean()
+    return np.asarray(len(k) * gain > _RUNNING_LOG_ODDS)
+
+
+def samples_of(running_mean: Array) -> Array:
+    """The series that has this running mean."""
+    return np.diff(running_mean * np.arange(1, running_mean.shape[-1] + 1), prepend=0)

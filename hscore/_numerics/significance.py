@@ -9,7 +9,7 @@ from scipy import optimize, special
 from hscore._numerics.types import Array
 
 # How often a correct simulation may fail: as often as a normal value passes three sigma.
-_FALSE_ALARM = 0.0027
+FALSE_ALARM = 0.0027
 
 
 @attrs.frozen(eq=False)
@@ -60,7 +60,7 @@ class Deviations:
         count = len(self.values)
         misfit = special.chdtrc(count, self.chi_squared)
         outlier = count * math.erfc(self.worst / math.sqrt(2))
-        return bool(min(misfit, outlier) >= _FALSE_ALARM / 2)
+        return bool(min(misfit, outlier) >= FALSE_ALARM / 2)
 
     def less(self, offsets: Array) -> "Deviations":
         return attrs.evolve(self, values=self.values - offsets)

@@ -10,12 +10,12 @@ from hscore._errors import InputError, warn
 from hscore._plugins.data import best_entries
 from hscore._readers.convention import recognise
 from hscore._tables.columns import Columns, MissingColumnsError, Roles, assign_roles, assignments
-from hscore._tables.headings import index_in
+from hscore._tables.headings import index_in, looks_like_error
 from hscore._tables.lines import is_wide_header
 from hscore._tables.numbers import MISSING
-from hscore._tables.selection import choose_table, listed, only, rows_by_dimension, select
+from hscore._tables.selection import choose_table, only, rows_by_dimension, select
 from hscore._tables.table import Row, Table
-from hscore._tables.text import log
+from hscore._tables.text import listed, log
 from hscore._virial.conventions import CONVENTIONS, convert, dimension, exact_low_orders
 from hscore._virial.series import MAX_TERMS, VirialSeries
 
@@ -45,11 +45,10 @@ def _roles(table: Table, given: Mapping[str, str]) -> Roles:
     given = given if given or table.header else _guessed(table)
     roles = assign_roles(table, ("d", "n", "value"), given)
     if not (_is_wide(roles) or {"n", "value"} <= {*roles.roles}):
-        headings = f" among {list(table.header)}" if table.header else ""
         raise MissingColumnsError(
-            f"{table.place}: cannot tell which columns hold n and the value{headings}; say so with "
-            "--columns, by position (n,value,error) or as n=1,value=3. A wide table needs the "
-            "header d,3,4,5"
+            f"{table.place}: cannot tell which columns hold n and the value, as it has "
+            f"{table.headings}; say so with --columns, by position (n,value,error) or as "
+            "n=1,value=3. A wide table needs the header d,3,4,5"
         )
     return roles
 
@@ -106,8 +105,10 @@ def _values(roles: Roles, places: _Places) -> dict[int, dict[int, tuple[float, f
                 )
             found[d][n] = roles.measured(row, column, errors[column])
     table.require_one_decimal_mark([row for row, _ in cells], used)
-    if not _is_wide(roles) and (unused := roles.unused_errors(used)):
-        tell = log.info if any(errors.values()) else warn
+    unused = [i for i in range(table.width) if i not in used and roles.roles[i] not in ("d", "n")]
+    if unused and not _is_wide(roles):
+        is_lost = any(looks_like_error(table.heading(i)) for i in unused)
+        tell = warn if is_lost and not any(errors.values()) else log.info
         tell(f"{table.place}: did not use {listed(map(table.label, unused))}")
     return found
 

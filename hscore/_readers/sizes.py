@@ -1,7 +1,8 @@
 """A measured distribution of sizes, as diameters and number fractions."""
 
+import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -10,34 +11,26 @@ import numpy as np
 from hscore._errors import InputError, warn
 from hscore._notation import counted
 from hscore._numerics.types import Array
-from hscore._tables.columns import Columns, MissingColumnsError, Roles, assign_roles, assignments
-from hscore._tables.headings import looks_like_error
-from hscore._tables.lines import DELIMITERS, classify, split
-from hscore._tables.selection import choose_among
-from hscore._tables.table import Table
-from hscore._tables.text import Text, log, read_texts
-
-# What a column may hold, in order of preference, and the words of a heading that show it.
-_SIZES = {
-    "diameter": r"diameters?|diam|dia|sigma|σ|sizes?|d[hp]?",
-    "radius": r"radius|radii|rad|r[hp]?",
-}
-_AMOUNTS = {
-    "number": r"numbers?|num|counts?|moles?|molar|mol|n|q0",
-    "volume": r"volumes?|vol|v|mass|wt|weight (?:fraction|percent|%)|by weight|phi|φ|q3",
-}
-# These name an amount without saying of what. Like --fractions, they are taken to be by number.
-_PLAIN_AMOUNT = r"(?:fractions?|frac|x|frequency|freq|probability|particles)(?: i)?"
-# These make a column something else: a running total, a density, a bin's edge, another weighting.
-_OTHER = (
-    r"cum\w*|under\w*|over\w*|passing|pdf|per(?! cent)|d?log\w*|d?ln\w*|d[nv]"
-    r"|lower|upper|min\w*|max\w*|from|to|width|intensity|surface|area|id|index|bin(?= number)"
-    r"|[nuμmc]?m ?[23]"
+from hscore._readers.size_columns import (
+    AMOUNTS,
+    SHARE,
+    SIZES,
+    has,
+    headings_in,
+    is_whole,
+    size_roles,
+    words_of,
 )
-_WEIGHTED = r"volume|vol|mass|weight|weighted|intensity|surface|area"
-_PERCENT_SIGN = re.compile(r'(?<=\d)\s?%(?=\s*(?:[,;|\t"]|$))')
-# Fractions or percentages that miss their total by more than this share have lost rows.
-_ROUNDED_TOTAL = 0.02
+from hscore._readers.size_records import records_in
+from hscore._tables.columns import Columns, Roles, assignments
+from hscore._tables.numbers import parse
+from hscore._tables.selection import blocks_of, choose_among, describe_blocks
+from hscore._tables.table import Row, Table
+from hscore._tables.text import listed, log, read_texts
+
+_SUMMARY = re.compile(
+    r"(?i)(?:total|sum|mean|average|median|s\.?d|std?\.? ?(?:dev\w*)?|min(?:imum)?|max(?:imum)?)\W*"
+)
 
 
 @attrs.frozen(eq=False)
@@ -48,77 +41,57 @@ class Sizes:
     fractions: Array
 
 
-def _words(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
-    return " ".join(re.findall(r"[^\W_]+|%", spaced))
+def _is_summary(row: Row) -> bool:
+    return any(map(_SUMMARY.fullmatch, row.cells))
 
 
-def _has(pattern: str, words: str) -> bool:
-    return bool(re.search(rf"(?<!\S)(?:{pattern})(?!\S)", words))
+def _without(table: Table, rows: Sequence[Row], reason: str) -> Table:
+    if rows:
+        log.info("%s, line %s: left out, as %s", table.place, listed(r.line for r in rows), reason)
+    left_out = set(map(id, rows))
+    kept = tuple(row for row in table.rows if id(row) not in left_out)
+    if not kept:
+        raise InputError(f"{table.place} has no row with a size")
+    return attrs.evolve(table, rows=kept)
 
 
-def _role_shown(heading: str) -> str | None:
-    """What one heading says, if it says only one thing."""
-    words = _words(heading)
-    if _has(_OTHER, words) or (looks_like_error(heading) and not _has("sigma|σ", words)):
+def _without_summaries(table: Table) -> Table:
+    """Rows such as Total or Mean close a table. Higher up, such a word may be a label."""
+    summaries = list(itertools.takewhile(_is_summary, reversed(table.rows[1:])))
+    return _without(table, summaries[::-1], "a summary of the rows above")
+
+
+def _require_one_sample(roles: Roles, blocks: Sequence[Table]) -> None:
+    """Blocks under one header are one sample only if they go on in size, with no new title."""
+    table, size = roles.table, roles.find(*SIZES)
+    numbers = {row.block for row in table.rows}
+    own = [one for one in blocks if one.rows[0].block in numbers]
+    steps = np.diff(table.values(size[1])) if size else np.zeros(1)
+    is_in_order = (steps > 0).all() or (steps < 0).all() or not roles.find(*AMOUNTS)
+    if len(own) > 1 and (any(words_of(one.title) for one in own[1:]) or not is_in_order):
+        raise InputError(
+            f"{table.name} may hold several samples. Choose with --block, or pool them as in "
+            f"--block {own[0].rows[0].block},{own[1].rows[0].block}: {describe_blocks([table])}"
+        )
+
+
+def _sign_of_samples(roles: Roles) -> str | None:
+    """What shows that one block of a distribution holds more than one."""
+    table, size, amount = roles.table, roles.find(*SIZES), roles.find(*AMOUNTS)
+    if not (size and amount) or amount[0] in roles.assigned:
         return None
-    if sizes := [role for role, pattern in _SIZES.items() if _has(pattern, words)]:
-        # In "size (radius)" the word size says nothing.
-        is_both = len(sizes) > 1 and _has(_SIZES["diameter"], re.sub(r"sizes?", "", words))
-        return None if is_both else sizes[-1]
-    amounts = [role for role, pattern in _AMOUNTS.items() if _has(pattern, words)]
-    return amounts[0] if len(amounts) == 1 else None
-
-
-def _is_plain_amount(heading: str) -> bool:
-    return bool(re.fullmatch(_PLAIN_AMOUNT, _words(heading)))
-
-
-def _headings_in(text: Text) -> Iterator[str]:
-    """The cells that could head a column, by which the header is told from a title."""
-    for number, raw in enumerate(text.lines, start=1):
-        line = classify(number, raw)
-        if line.words > line.numbers:
-            cells = {cell for mark in (*DELIMITERS, "  ") for cell in split(line.text, mark)}
-            yield from (cell for cell in cells if _role_shown(cell) or _is_plain_amount(cell))
-
-
-def _without_percent_signs(text: Text) -> Text:
-    """A spreadsheet's 12.5% as the number 12.5e-2."""
-    return attrs.evolve(text, lines=tuple(_PERCENT_SIGN.sub("e-2", line) for line in text.lines))
-
-
-def _counts_rows(table: Table, column: int) -> bool:
-    return len(table.rows) > 2 and table.values(column) == list(range(1, len(table.rows) + 1))
-
-
-def _roles(table: Table, given: Mapping[str, str]) -> Roles:
-    """The roles that the user gave, and those that the headings leave no doubt about."""
-    roles = assign_roles(table, [*_SIZES, *_AMOUNTS], given)
-    title = _words(table.title)
+    for line in table.skipped:
+        if table.rows[0].line < line.number < table.rows[-1].line:
+            return f"line {line.number} has text among the rows"
     for column in roles.unassigned():
-        heading = table.heading(column)
-        role = _role_shown(heading)
-        is_explicit = _has(r"diam\w*|d", _words(heading))
-        if role == "diameter" and not is_explicit and _has("radius|radii", title):
-            role = None
-        if role == "number" and column == 0 and _counts_rows(table, column):
-            role = None
-        roles = roles.with_role(column, role)
-    if not roles.find(*_AMOUNTS) and not _has(_WEIGHTED, title):
-        for column in roles.unassigned():
-            if _is_plain_amount(table.heading(column)):
-                roles = roles.with_role(column, "number")
-    has_size = roles.find(*_SIZES)
-    if has_size and (table.width == 1 or roles.find(*_AMOUNTS)):
-        return roles
-    lacking = "the amount of each size, by number or by volume" if has_size else "the size"
-    headings = f"its headings are {list(table.header)}" if table.header else "it has no header"
-    raise MissingColumnsError(
-        f"{table.place}: cannot tell which column is {lacking}, as {headings}. Say so with "
-        "--columns, by position (diameter,number or radius,volume) or as diameter=1,number=3. "
-        "An amount is that in one bin: not a running total, a density or an intensity"
-    )
+        cells = [row.cells[column] for row in table.rows]
+        runs = [len(list(run)) for _, run in itertools.groupby(cells)]
+        is_name = has("sample|record|batch|run", words_of(table.heading(column)))
+        are_words = not any(map(parse, cells))
+        if (is_name or are_words) and len(runs) == len({*cells}) > 1 and min(runs) > 1:
+            return f"{table.label(column)} names groups of rows"
+    sizes, amounts = (set(table.values(found[1])) for found in (size, amount))
+    return "sizes come twice" if len(sizes) < len(table.rows) and len(amounts) > 1 else None
 
 
 def _column(table: Table, column: int, expected: str, *, may_be_zero: bool) -> Array:
@@ -137,8 +110,7 @@ def _amounts(table: Table, column: int) -> Array:
     total, label = amounts.sum(), f"{table.place}: {table.label(column)}"
     if not total:
         raise InputError(f"{label} is 0 in every row")
-    is_share = _has(r"frac\w*|percent\w*|%|x|phi|φ", _words(table.heading(column)))
-    if is_share and min(abs(total - 1), abs(total / 100 - 1)) > _ROUNDED_TOTAL:
+    if has(SHARE, words_of(table.heading(column))) and not is_whole(amounts):
         warn(
             f"{label} adds up to {total:.6g}, not 1 or 100, and was scaled to fit. "
             "Are rows missing, or is it a running total?"
@@ -146,25 +118,14 @@ def _amounts(table: Table, column: int) -> Array:
     return amounts
 
 
-def read_sizes(
-    source: Any,
-    d: int,
-    *,
-    columns: Columns = None,
-    block: int | str | None = None,
-    encoding: str | None = None,
-) -> Sizes:
-    """A table of diameters or radii, with the amount of each by number or by volume.
-
-    A table of one column lists single particles. What was taken is logged.
-    """
-    given = assignments(columns)
-    texts = [_without_percent_signs(text) for text in read_texts(source, encoding)]
-    headings = [*given.values(), *(cell for text in texts for cell in _headings_in(text))]
-    roles = choose_among(texts, lambda table: _roles(table, given), headings, block)
-    table, size, amount = roles.table, roles.find(*_SIZES), roles.find(*_AMOUNTS)
+def _distribution(roles: Roles, d: int) -> Sizes:
+    table, size, amount = roles.table, roles.find(*SIZES), roles.find(*AMOUNTS)
     assert size is not None
-    table.require_one_decimal_mark(table.rows, [found[1] for found in (size, amount) if found])
+    used = [found[1] for found in (size, amount) if found]
+    table.require_one_decimal_mark(table.rows, used)
+    if amount:
+        empty = [r for r in table.rows if all((parse(r.cells[i]) or (1,))[0] == 0 for i in used)]
+        table = _without(table, empty, "an empty bin of size 0")
 
     diameters = _column(table, size[1], f"a {size[0]} above 0", may_be_zero=False)
     taken = f"diameters from {table.label(size[1])}"
@@ -178,5 +139,37 @@ def read_sizes(
         if amount[0] == "volume":
             numbers = numbers * (diameters.min() / diameters) ** d
             taken += ", converted to number fractions"
+    if unused := [table.label(i) for i in range(table.width) if i not in used]:
+        taken += f"; did not use {listed(unused)}"
     log.info("%s: %s; %s", table.place, counted(len(diameters), "row"), taken)
     return Sizes(diameters, numbers / numbers.sum())
+
+
+def read_sizes(
+    source: Any,
+    d: int,
+    *,
+    columns: Columns = None,
+    block: int | str | None = None,
+    encoding: str | None = None,
+) -> Sizes:
+    """A table of diameters or radii, with the amount of each by number or by volume.
+
+    A table with no amounts lists single particles. What was taken is logged.
+    """
+    given, texts = assignments(columns), read_texts(source, encoding)
+    headings = itertools.chain(given.values(), *map(headings_in, texts))
+    records = records_in(texts[0]) if len(texts) == 1 else []
+    if len(records) > 1 and block is None:
+        raise InputError(f"{texts[0].name} holds {len(records)} records; choose with --block 1")
+    blocks = [_without_summaries(one) for one in records or blocks_of(texts, headings)]
+    roles = choose_among(blocks, lambda table: size_roles(table, given), block)
+    is_pooled = "," in str(block)
+    if not is_pooled:
+        _require_one_sample(roles, blocks)
+    if len({row.block for row in roles.table.rows}) == 1 and (sign := _sign_of_samples(roles)):
+        raise InputError(
+            f"{roles.table.place} may hold several samples, as {sign}. Keep the rows of one, or "
+            "pool them by naming the column of amounts in --columns"
+        )
+    return _distribution(roles, d)

@@ -9,13 +9,19 @@ from hscore._report.page import figure_page
 from hscore._report.style import Plot
 from hscore._writing import PathLike
 
-_MOST_SIZES = 8
+_MOST_GROUPS = 8
 
 
-def _groups(particles: Array) -> dict[str, Array]:
-    """The points of each N, by their name in the legend."""
+def _groups(points: xr.Dataset) -> dict[str, Array]:
+    """The points of each system, or else of each N, by their name in the legend."""
+    if "system" in points:
+        names = points["system"].values
+        if len({*names}) > _MOST_GROUPS:
+            names = np.where(np.isin(names, ("fluid", "crystal")), names, "mixtures")
+        return {name: names == name for name in dict.fromkeys(names.tolist())}
+    particles = points["particles"].values
     sizes = np.unique(particles[np.isfinite(particles)])
-    if len(sizes) > _MOST_SIZES:
+    if len(sizes) > _MOST_GROUPS:
         return {"your points": np.full(len(particles), True)}
     groups = {f"N = {size:.0f}": particles == size for size in sizes}
     groups["N = ∞ or not given" if groups else "your points"] = ~np.isfinite(particles)
@@ -28,10 +34,14 @@ def _figures(result: xr.Dataset, transition: tuple[float, float]) -> list[Plot]:
     deviation = 100 * points["relative_deviation"].values
     error = 100 * np.hypot(points["Z_std"].values, points["shift_std"].values) / reference
     is_judged = ~np.isnan(sigmas)
-    groups = _groups(points["particles"].values)
+    groups = _groups(points)
     looks = style.styles([*groups, "reference"])
     reference_error = 100 * points["reference_std"].values / reference
-    relative = style.band(eta, np.zeros_like(eta), reference_error, looks["reference"])
+    if "system" in points:  # each has its own reference, so no one band can show them
+        relative, error, band = [], np.hypot(error, reference_error), " and the reference's"
+    else:
+        relative = style.band(eta, np.zeros_like(eta), reference_error, looks["reference"])
+        band = "; the band is the reference's"
     scaled = []
     for name, own in groups.items():
         look = style.with_marker(looks[name], is_judged[own], size=8) | {"showlegend": True}
@@ -51,7 +61,7 @@ def _figures(result: xr.Dataset, transition: tuple[float, float]) -> list[Plot]:
             x,
             {"range": [-half, half]},
             note="Z is shifted to an infinite system where N is known. Bars are one standard "
-            "error, with that of the shift; the band is the reference's. Open points are not "
+            f"error, with that of the shift{band}. Open points are not "
             "judged, and may lie off the scale. Any grey stretch is the phase transition.",
         )
     ]
@@ -69,7 +79,8 @@ def _figures(result: xr.Dataset, transition: tuple[float, float]) -> list[Plot]:
             )
         )
     freezing, melting = transition
-    if freezing <= eta[-1]:
+    has_mixtures = not np.isin(points.get("system", "fluid"), ("fluid", "crystal")).all()
+    if freezing <= eta[-1] and not has_mixtures:
         for figure in figures:
             style.shade(figure, freezing, min(melting, 1))
     return figures

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from hscore._errors import InputError, unknown_name
-from hscore._tables.headings import ErrorHeading, error_in, looks_like_error, plain, role_of
+from hscore._tables.headings import ErrorHeading, error_in, plain, role_of
 from hscore._tables.lines import is_wide_header
 from hscore._tables.numbers import MISSING, normalise, parse
 from hscore._tables.table import Row, Table
@@ -142,11 +142,6 @@ class Roles:
         small = [0 <= e < LARGEST_ERROR * abs(value) for e, value in pairs if not math.isnan(e)]
         return ErrorColumn(at, 0.0) if small and all(small) else None
 
-    def unused_errors(self, used: Collection[int]) -> list[int]:
-        """The columns that look like errors and are not among those used."""
-        looks = (i for i, name in enumerate(self.table.header) if looks_like_error(name))
-        return [i for i in looks if i not in used and not self.roles[i]]
-
     def measured(self, row: Row, column: int, errors: ErrorColumn | None) -> tuple[float, float]:
         """A value and its absolute error, from its cell or from `errors`; NaN if it has none."""
         table = self.table
@@ -184,10 +179,9 @@ def _column_meant(table: Table, given: str) -> int:
     ]
     matches = [int(given) - 1] if re.fullmatch(r"[0-9]{1,9}", given) else matches
     if len(matches) != 1 or not 0 <= matches[0] < table.width:
-        headings = f", or one heading of {list(table.header)}" if table.header else ""
         raise MissingColumnsError(
             f"{table.place} has no single column {given!r}; give a number from 1 to "
-            f"{table.width}{headings}"
+            f"{table.width} or a heading. It has {table.headings}"
         )
     return matches[0]
 

@@ -23,6 +23,7 @@ from hscore._tables.numbers import parse
 _SAMPLE = 200
 _PREFIX = re.compile(r"\s*(?:[^\W\d][\w ]*:\s|(?i:variables)\s*=|FIELDS\s)")
 _NUMBERING = re.compile(r"(?<![^\s,;])(?:\d+[:)]|[(\[]\d+[)\]]) ?(?=[^\W\d])")
+_NO_HEADER = re.compile(r"[^(]*[:=] \d|(?i:nan)$")
 _PROSE = {"and", "are", "at", "for", "from", "is", "of", "the", "versus", "vs", "with", "="}
 
 
@@ -140,6 +141,7 @@ def _find_header(
 ) -> _Header | None:
     """The best of the lines above the rows. One of unknown names must fit, and come last."""
     lines = [line for line in above[-_SAMPLE:] if not line.is_blank]
+    last = [x for x in lines if not (x.is_sentence or _NO_HEADER.match(x.text))][-1:]
     found = []
     for line in lines:
         prefix = _PREFIX.match(line.text)
@@ -153,7 +155,7 @@ def _find_header(
                 # "N 500" has the looks of a wide header, but is more likely a setting.
                 recognised = (wide and len(cells) > 2) or names_columns(cells, named)
                 fits = len(cells) == width or (wide and recognised)
-                if recognised or (fits and line is lines[-1]):
+                if recognised or (fits and line in last):
                     header = _Header(recognised, fits, line.number, tuple(cells))
                     readings.append((header, sum(map(is_known, cells))))
         if readings:
@@ -293,7 +295,7 @@ def _layouts(
 
 
 def _is_table(layout: Layout) -> bool:
-    """As against sentences or commands that happen to hold numbers."""
+    """As against sentences that happen to hold numbers."""
     known = [i for i, name in enumerate(layout.header) if is_subject(name)]
     for row in layout.rows[:_SAMPLE]:
         cells = split(row.text, layout.delimiter)

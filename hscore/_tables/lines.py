@@ -32,17 +32,21 @@ _STATED = re.compile(
 _NEXT_VALUE = re.compile(r"\s*(?:to|and|or|-)\s*\d|[\s,;]*\d[\d.]*+(?: ([a-z]+))?")
 # A setting with no sign: "dimension 2", or two cells of a spreadsheet.
 _UNSIGNED = re.compile(r'[\s,;"]*([^\W\d]\w*)[\s,;"]+(\d[\d.,eE^+-]*?)[\s,;"]*')
-_LAMMPS_END = re.compile(r"Loop time of .* with (\d+) atoms")
+# A sentence has a verb or a pronoun, or ends with a full stop. A caption is its table's title.
+_SENTENCE = re.compile(
+    r"(?i)(?!\W*(?:caption|table \w+[.:]))(?=.*\b[a-z]{2,} [a-z]{2,}\b)"
+    r"(?:.*[.!?]\W*$|.*\b(?:is|are|was|were|be|been|has|have|had|we|not|than|unlike)\b)"
+)
 
 
 @attrs.frozen
 class Setting:
-    """What a line such as `N = 500` says. `several` is true for `N = 500, 4000`."""
+    """What a line such as `N = 500` says. `several` holds the rest of `N = 500, 4000`."""
 
     key: str
     value: str
     line: int
-    several: bool = False
+    several: str = ""
 
 
 @attrs.frozen
@@ -63,6 +67,10 @@ class Line:
     @property
     def is_all_numbers(self) -> bool:
         return self.numbers > 0 and not (self.words or self.is_comment)
+
+    @property
+    def is_sentence(self) -> bool:
+        return bool(_SENTENCE.match(self.text))
 
 
 def split(text: str, delimiter: str, keep_empty: bool = False) -> list[str]:
@@ -137,7 +145,7 @@ def _role_of_key(key: str) -> str | None:
 
 
 def settings_in(text: str, number: int) -> Iterator[tuple[str, Setting]]:
-    """The role and the setting of each `key = value` or `key: value` whose key is known."""
+    """The role and the setting of each `key = value` or `key: value`. Any key is a role."""
     if unsigned := _UNSIGNED.fullmatch(text):
         text = f"{unsigned[1]} = {unsigned[2]}"
     for sign in re.finditer(r"[=:]", text):
@@ -148,17 +156,11 @@ def settings_in(text: str, number: int) -> Iterator[tuple[str, Setting]]:
         words = before[0].split()
         # The key is the most words that mean something, unless they end a formula: P / kT.
         keys = [" ".join(words[i:]) for i in range(len(words)) if words[i - 1 : i] != ["/"]]
-        key = next(filter(_role_of_key, keys), "")
+        key = next(filter(_role_of_key, keys), words[-1])
         value = stated[1].rstrip("." if "(" in stated[1] else ".)]}")
-        role = _role_of_key(key)
-        if role and (role != "d" or value.isdecimal()):
+        role = _role_of_key(key) or plain(key)
+        if role != "d" or value.isdecimal():
             # "N = 500, 4000 particles" is a list, and "N = 500, 10 runs" is not.
             more = _NEXT_VALUE.match(text, stated.end())
             is_list = more and (more[1] in (None, "and", "or") or role_of(more[1]) == role)
-            yield role, Setting(key, value, number, bool(is_list))
-
-
-def particles_in_trailer(line: Line) -> Setting | None:
-    """LAMMPS states N below a run's rows."""
-    match = _LAMMPS_END.match(line.text)
-    return Setting("atoms", match[1], line.number) if match else None
+            yield role, Setting(key, value, number, text[stated.end() :] if is_list else "")

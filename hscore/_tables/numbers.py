@@ -1,5 +1,6 @@
 """Numbers as this field writes them: 1.2397(69), 7.5(2)x10^-3, 1.24 ± 0.01, 1.0D-03."""
 
+import html
 import math
 import re
 import unicodedata
@@ -50,6 +51,7 @@ def normalise(line: str) -> str:
     """The line without markup, and with each number in one piece and in ASCII, but for ±."""
     if not _UNUSUAL.search(line):
         return line
+    line = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), line)
     if not line.isascii():
         line = _compatible(line)
     if "\\" in line:
@@ -66,6 +68,8 @@ def parse(cell: str) -> tuple[float, float] | None:
     """The value and its error (NaN if it has none), or None if the cell is no number."""
     if len(cell) < 100 and _PLAIN.fullmatch(cell):
         return float(cell), math.nan
+    if cell.endswith("%") and _NUMBER.fullmatch(share := f"{cell[:-1]}e-2") and "±" not in cell:
+        cell = share
     match = _NUMBER.fullmatch(_SCALED_PAIR.sub(r"\1\3±\2\3", cell) if "(" in cell[:1] else cell)
     if not match:
         return None
@@ -82,22 +86,3 @@ def parse(cell: str) -> tuple[float, float] | None:
     elif error:
         spread = float(f"{error}e{error_power or 0}") * (abs(value) / 100 if percent else 1)
     return (value, spread) if math.isfinite(value) and not math.isinf(spread) else None
-
-
-def parse_count(text: str, decimal_comma: bool = False) -> float | None:
-    """A number of particles: 4000, 4,000, 4e3, 64^2, 4×10^3, 4*8^3, 32x32 or inf."""
-    text = text.replace("**", "^").replace("\\times", "x").replace("\\cdot", "x")
-    text = re.sub(r"[{}\s'_]", "", text).lower()
-    if text.lstrip("\\") in ("inf", "infinite", "infinity", "infty", "∞"):
-        return math.inf
-    thousands = "." if decimal_comma else ","
-    if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+", text):
-        text = text.replace(thousands, "")
-    count = 1.0
-    for factor in re.split(r"[x×*·]", text):
-        base, raised, power = factor.partition("^")
-        number = parse(base)
-        if not number or abs(number[0]) > 1e30 or (raised and not re.fullmatch(r"[0-9]", power)):
-            return None
-        count *= number[0] ** int(power or 1)
-    return count

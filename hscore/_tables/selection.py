@@ -10,19 +10,12 @@ import attrs
 from hscore._errors import InputError, warn
 from hscore._tables.columns import MissingColumnsError, Roles
 from hscore._tables.table import Row, Table, read_tables
-from hscore._tables.text import Text, log, read_texts
+from hscore._tables.text import Text, listed, log, read_texts
 from hscore._virial.conventions import MAX_DIMENSION, dimension
 
 T = TypeVar("T")
 _FEW_LINES = 3
 _FEW_BLOCKS = 20
-
-
-def listed(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:
-    """A few of them, and a count of the rest."""
-    texts = list(map(str, items))
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return separator.join(texts[:most]) + rest
 
 
 def _describe_block(rows: Sequence[Row]) -> str:
@@ -41,7 +34,7 @@ def describe_blocks(tables: Iterable[Table]) -> str:
         text = listed((_describe_block(list(rows)) for _, rows in blocks), _FEW_BLOCKS)
         if table.sheet:
             text += f" of sheet {table.sheet}"
-        texts.append(text + (f" under {list(table.header)}" if table.header else " with no header"))
+        texts.append(f"{text} with {table.headings}")
     return listed(texts, _FEW_BLOCKS, "; ")
 
 
@@ -62,7 +55,7 @@ def _merged(tables: Iterable[Table]) -> list[Table]:
 
 
 def _asked_for(blocks: Sequence[Table], block: int | str) -> list[Table]:
-    by_number = [one for one in blocks if str(one.rows[0].block) == str(block)]
+    by_number = [one for one in blocks if str(one.rows[0].block) in str(block).split(",")]
     chosen = by_number or [one for one in blocks if one.sheet.lower() == str(block).lower()]
     if not chosen:
         raise InputError(
@@ -88,22 +81,22 @@ def choose_table(
     encoding: str | None,
 ) -> Roles:
     """The one table of a file in which `assign` finds its columns. The user named `headings`."""
-    return choose_among(read_texts(source, encoding), assign, headings, block)
+    return choose_among(blocks_of(read_texts(source, encoding), headings), assign, block)
 
 
-def choose_among(
-    texts: Sequence[Text],
-    assign: Callable[[Table], Roles],
-    headings: Iterable[str],
-    block: int | str | None,
-) -> Roles:
-    """As `choose_table`, for a file that has been read."""
+def blocks_of(texts: Sequence[Text], headings: Iterable[str]) -> list[Table]:
     named = {heading.lower() for heading in headings if not heading.isdigit()}
     blocks: list[Table] = []
     for text in texts:
         blocks += read_tables(text, named, first_block=len(blocks) + 1)
     if not blocks:
         raise InputError(f"{texts[0].name} has no row with two or more numbers")
+    return blocks
+
+
+def choose_among(
+    blocks: Sequence[Table], assign: Callable[[Table], Roles], block: int | str | None
+) -> Roles:
     tables = _merged(blocks if block is None else _asked_for(blocks, block))
     usable, useless = [], []
     for table in tables:

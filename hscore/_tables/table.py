@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -14,7 +14,7 @@ from hscore._tables.headings import error_in, index_in, is_known, looks_like_err
 from hscore._tables.layout import Layout, find_layouts
 from hscore._tables.lines import Line, Setting
 from hscore._tables.numbers import parse
-from hscore._tables.text import Text
+from hscore._tables.text import Text, listed
 
 
 class Row(NamedTuple):
@@ -36,7 +36,7 @@ class Table:
     """Rows of cells under a header, which may be empty.
 
     `skipped` holds the lines of text among the rows, and `commented` the rows behind a comment
-    mark. `title` is the text above.
+    mark. `title` is the text above. `mentions` are all the file's settings, in force or not.
     """
 
     name: str
@@ -48,10 +48,16 @@ class Table:
     title: str
     skipped: tuple[Line, ...]
     commented: tuple[Line, ...]
+    mentions: tuple[tuple[str, Setting], ...]
 
     @property
     def place(self) -> str:
         return f"{self.name}, sheet {self.sheet}" if self.sheet else self.name
+
+    @property
+    def headings(self) -> str:
+        names = listed(f"{name!r:.30}" for name in self.header)
+        return f"the headings {names}" if names else "no header"
 
     def heading(self, column: int) -> str:
         return self.header[column] if self.header else ""
@@ -156,42 +162,34 @@ def _fewest_cells(layout: Layout) -> int:
     return layout.width - may_lack_error
 
 
-def _settings_by_line(lines: Sequence[Line], layouts: Iterable[Layout]) -> list[dict[str, Setting]]:
-    """The settings in force on each line. Lines share one dict until a setting changes."""
-    is_data = {row.number for layout in layouts for row in layout.rows}
-    is_data |= {layout.header_line for layout in layouts}
-    current: dict[str, Setting] = {}
-    in_force = []
-    for line in lines:
-        if line.number not in is_data and line.text:
-            current = current | dict(one_line.settings_in(line.text, line.number))
-        in_force.append(current)
-    return in_force
+def _is_setting(line: Line, said: Collection[Setting]) -> bool:
+    return one_line.states_something(line) or any(is_known(one.key) for one in said)
 
 
 def read_tables(text: Text, named: Collection[str] = (), first_block: int = 1) -> Iterator[Table]:
-    """One table for each block of a text."""
+    """One table for each block of a text. Settings last until another header or section."""
     lines = [one_line.classify(i, raw, named) for i, raw in enumerate(text.lines, start=1)]
     layouts = find_layouts(lines, named)
-    settings = _settings_by_line(lines, layouts)
-    end = 0
+    taken = {row.number for one in layouts for row in one.rows} | {x.header_line for x in layouts}
+    prose = [line for line in lines if line.number not in taken]
+    said = {line.number: dict(one_line.settings_in(line.text, line.number)) for line in prose}
+    mentions = tuple(pair for found in said.values() for pair in found.items())
+    end, header, settings = 0, None, dict[str, Setting]()
     for block, layout in enumerate(layouts, start=first_block):
         start, end = end, layout.rows[-1].number
         above = lines[start : layout.rows[0].number - 1]
-        trailer = one_line.particles_in_trailer(lines[end]) if end < len(lines) else None
-        fewest, rows = _fewest_cells(layout), []
-        for line in layout.rows:
-            cells, misfit = _cells(line, layout, fewest)
-            stated = settings[line.number - 1]
-            stated = stated | {"N": trailer} if trailer else stated
-            rows.append(Row(line.number, cells, stated, block, misfit))
-        skipped = (
-            line
-            for line in layout.skipped
-            if not (trailer and line.number >= trailer.line)
-            and not one_line.states_something(line)
-            and not any(one_line.settings_in(line.text, line.number))
-        )
+        if header not in (None, layout.header):  # what touches the other table is its footer
+            settings, start = {}, next((x.number for x in above if not x.text.strip()), start)
+        header, fewest, rows = layout.header, _fewest_cells(layout), []
+        for line in lines[start:end]:
+            if line.is_comment and layout.delimiter == "|" and lines[line.number - 2].is_blank:
+                settings = {}  # a heading in Markdown
+            if said.get(line.number) and not line.is_sentence:
+                settings = settings | said[line.number]
+            elif line.number in taken and line.number != layout.header_line:
+                cells, misfit = _cells(line, layout, fewest)
+                rows.append(Row(line.number, cells, settings, block, misfit))
+        skipped = (x for x in layout.skipped if not _is_setting(x, said[x.number].values()))
         among = lines[max(layout.header_line, start) : end + 1]
         yield Table(
             name=text.name,
@@ -202,7 +200,6 @@ def read_tables(text: Text, named: Collection[str] = (), first_block: int = 1) -
             rows=tuple(rows),
             title=" ".join(line.text for line in above if line.number != layout.header_line),
             skipped=tuple(skipped),
-            commented=tuple(
-                line for line in among if line.is_comment and line.numbers >= max(2, line.words)
-            ),
+            commented=tuple(x for x in among if x.is_comment and x.numbers >= max(2, x.words)),
+            mentions=mentions,
         )

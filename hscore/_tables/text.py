@@ -15,7 +15,7 @@ from typing import Any
 
 import attrs
 
-from hscore._errors import FileError, InputError, describe
+from hscore._errors import FileError, HscoreWarning, InputError, describe, warn
 
 MAX_BYTES = 10_000_000
 MAX_LINES = 250_000
@@ -40,11 +40,19 @@ log = logging.getLogger("hscore")
 
 @attrs.frozen
 class Text:
-    """A file, or one sheet of a workbook. `name` is what messages call it."""
+    """A file, or one sheet of a workbook. `is_cut` if no line break ends it."""
 
     name: str
     lines: tuple[str, ...]
     sheet: str = ""
+    is_cut: bool = False
+
+
+def listed(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:
+    """A few of them, and a count of the rest."""
+    texts = list(map(str, items))
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return separator.join(texts[:most]) + rest
 
 
 def _likeliest_code_page(raw: bytes) -> str:
@@ -91,13 +99,14 @@ def _too_long(name: str) -> InputError:
 
 
 def _text(content: str, name: str, sheet: str = "") -> Text:
+    is_cut = not content.endswith(("\n", "\r"))
     content = content.replace("\ufeff", "").rstrip("\x1a\0\r\n")
     if "\0" in content:
         raise _not_text(name)
     lines = re.split(r"\r*\n|\r", content) if "\r" in content else content.split("\n")
     if len(lines) > MAX_LINES or max(map(len, lines)) > MAX_LINE_LENGTH:
         raise _too_long(name)
-    return Text(name, tuple(lines), sheet)
+    return Text(name, tuple(lines), sheet, is_cut)
 
 
 def _tabulated(rows: Iterable[Iterable[Any]], name: str, sheet: str = "") -> Text:
@@ -114,22 +123,30 @@ def _tabulated(rows: Iterable[Iterable[Any]], name: str, sheet: str = "") -> Tex
     return _text(content.getvalue(), name, sheet)
 
 
-def _as_shown(sheet: Any) -> Iterator[list[Any]]:
+def _as_shown(formulas: Any, sheet: Any, place: str) -> Iterator[list[Any]]:
     """A sheet's rows, down to the last that holds anything. 0.001 shown as 0.1 % stays that."""
-    sheet.reset_dimensions()  # some programs state them wrongly
-    empty = 0
-    for row in sheet.iter_rows():
-        values = [
-            f"{100 * cell.value:.15g}%"
-            if isinstance(cell.value, int | float) and cell.number_format.endswith("%")
-            else cell.value
-            for cell in row
-        ]
-        while values and values[-1] is None:
-            values.pop()
-        if values:
-            yield from [[]] * empty + [values]
-        empty = 0 if values else empty + 1
+    formulas.reset_dimensions()  # some programs state them wrongly
+    rows, unsaved = dict[int, dict[int, Any]](), []
+    for written in (cell for row in formulas.iter_rows() for cell in row if cell.value is not None):
+        cell = sheet.cell(written.row, written.column)
+        value = cell.value
+        if isinstance(value, int | float) and cell.number_format.endswith("%"):
+            value = f"{100 * value:.15g}%"
+        elif value is None and written.data_type == "f" and cell.data_type == "n":
+            value = "formula_with_no_saved_value"
+            unsaved.append(cell.coordinate)
+        rows.setdefault(cell.row, {})[cell.column] = value
+    for span in sheet.merged_cells.ranges:  # one that spans rows of numbers holds for each
+        for own in (rows.get(number, {}) for number in range(span.min_row, span.max_row + 1)):
+            if any(isinstance(value, int | float) for value in own.values()):
+                own[span.min_col] = rows.get(span.min_row, {}).get(span.min_col)
+    if hidden := [number for number in rows if sheet.row_dimensions[number].hidden]:
+        warn(f"{place}, row {listed(hidden)}: left out, as hidden")
+        rows |= {number: {1: "# hidden"} for number in hidden}
+    if unsaved:
+        warn(f"{place}: the formula in {listed(unsaved)} has no value until a spreadsheet saves it")
+    for own in (rows.get(number, {}) for number in range(1, max(rows, default=0) + 1)):
+        yield [own.get(column) for column in range(1, max(own, default=0) + 1)]
 
 
 def _sheets(raw: bytes, name: str) -> list[Text]:
@@ -140,11 +157,15 @@ def _sheets(raw: bytes, name: str) -> list[Text]:
         if sum(part.file_size for part in parts) > _MAX_UNZIPPED_BYTES:
             raise InputError(f"{name} unpacks past the limit of {_MAX_UNZIPPED_BYTES // 10**6} MB")
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            texts = [_tabulated(_as_shown(one), name, one.title) for one in book.worksheets]
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles, which hold no data
+            formulas = openpyxl.load_workbook(io.BytesIO(raw), read_only=True).worksheets
+            values = openpyxl.load_workbook(io.BytesIO(raw), data_only=True).worksheets
+            texts = [
+                _tabulated(_as_shown(own, one, f"{name}, sheet {one.title}"), name, one.title)
+                for own, one in zip(formulas, values, strict=True)
+            ]
         return texts or [_text("", name)]
-    except InputError:
+    except (InputError, HscoreWarning):
         raise
     except Exception as error:  # a damaged workbook raises errors of many kinds
         raise InputError(

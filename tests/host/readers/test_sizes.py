@@ -76,6 +76,85 @@ def test_doubt_is_a_question(text, message):
         read(text)
 
 
+LIST = [10, 10, 30, 10, *[0.25] * 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Number,Diameter (nm)\n1,10\n2,10\n4,30\n5,10", None),
+        ("n,diameter\n0,10\n1,10\n2,30\n3,10", None),
+        ("diameter,count\n10,1\n10,2\n30,3\n10,4", None),
+        (" ,Diameter,X,Y\n1,10,5,1\n2,10,20,3\n3,30,9,4\n4,10,12,2", "diameter=2"),
+        ("Label,ECD,Num. of Holes\n1,10,0\n2,10,1\n3,30,0\n4,10,0", "diameter=ECD"),
+        (" ,Label,Feret\n1,a,10\n2,a,10\n3,b,30\n4,b,10\n5,Mean,15\n6,SD,10", "diameter=Feret"),
+    ],
+)
+def test_a_list_is_one_particle_a_row(text, columns):
+    assert read(text, columns=columns) == LIST
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "diameter,X\n10,5.5\n12,20.1\n30,900.7",
+        "x,y,radius\n0.2,0.3,1\n0.8,0.1,2",
+        "diameter,Num. of Holes\n10,3\n12,0\n30,1",
+        "diameter,Pixel count\n10,78\n30,707\n12,113",
+        "diameter,Volume\n10,524\n12,905\n30,14137",
+        "diameter,n\n10,1\n12,3\n30,4",
+        "Number,diameter\n3,10\n1,12\n2,30",
+    ],
+)
+def test_an_amount_needs_a_heading_that_can_mean_nothing_else(text):
+    with pytest.raises(hscore.InputError, match="for one particle a row, or add the amounts"):
+        read(text)
+
+
+RECORD = "Type\tSizes[1] (d.nm)\tSizes[2] (d.nm)\tNumbers[1] (Percent)\tNumbers[2] (Percent)\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Diameter,Count\n0,0\n1,4\n2,1", {}),
+        ("Size (um),Number (%)\n1,80\n2,20\nTotal,100", {}),
+        ("Diameter,Number (counts/mL)\n1,400\n2,100", {}),
+        ("Distribution Base\tNumber\nDiameter(µm)\tq(%)\tUnderSize(%)\n1\t80\t80\n2\t20\t100", {}),
+        (RECORD + "Size\t1\t2\t80\t20", {}),
+        (RECORD + "Size\t1\t2\t50\t50\nSize\t1\t2\t80\t20", {"block": 2}),
+        ("A\nDiameter,Count\n1,4\n\nDiameter,Count\n2,1", {}),
+        ("Diameter,Count\n1,4\n\n# Sample B\nDiameter,Count\n2,1", {"block": "1,2"}),
+    ],
+)
+def test_instruments_exports(text, options):
+    assert read(text, **options) == pytest.approx([1, 2, 0.8, 0.2])
+
+
+@pytest.mark.filterwarnings("ignore:.*skipped")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sample A\nDiameter,Count\n10,5\n11,5\n\nSample B\nDiameter,Count\n100,5\n110,5",
+        "Diameter,Count\n10,5\n11,5\nSample B\n100,5\n110,5",
+        "Sample,Diameter,Count\nA,10,5\nA,11,5\nB,100,5\nB,110,5",
+        "Diameter,Count\n10,5\n11,5\n10,7\n11,2",
+        RECORD + "Size\t1\t2\t50\t50\nSize\t1\t2\t80\t20",
+    ],
+)
+def test_samples_are_not_pooled_unasked(text):
+    with pytest.raises(hscore.InputError, match=r"several samples|2 records"):
+        read(text)
+
+
+def test_sizes_as_headings_and_a_short_question():
+    text = "Name," + ",".join(map(str, range(1, 101))) + "\nA," + ",".join(["1"] * 100)
+    assert read(text, columns="diameter,number")[98:102] == [99, 100, 0.01, 0.01]
+    with pytest.raises(hscore.InputError) as caught:
+        read(",".join(f"channel{i}" for i in range(200)) + "\n" + ",".join(["1"] * 200))
+    assert len(str(caught.value)) < 400
+
+
 def test_fractions_that_miss_their_total():
     with pytest.warns(hscore.HscoreWarning, match="adds up to 180"):
         read("diameter,number (%)\n1,80\n2,100")

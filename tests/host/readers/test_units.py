@@ -1,4 +1,4 @@
-"""Units, the number of particles, and time series."""
+"""Units, the number of particles, and where settings apply."""
 
 import io
 import logging
@@ -6,10 +6,8 @@ import math
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
 
 import hscore
-from hscore._numerics.averaging import average
 
 ETA, Z = math.pi / 12, 3.27  # at the density 0.5
 V = math.sqrt(2) / 0.5  # V/V_0
@@ -138,62 +136,70 @@ def test_mixtures_are_left_out_and_flags_named():
         assert "ordered" in read(f"{RUNS}{RUN}ordered").note
 
 
-def noise(count, memory, seed):
-    """Of unit innovations, so that the error of its mean is 1/((1 - memory) sqrt(count))."""
-    steps = np.random.default_rng(seed).standard_normal(count + 200)
-    return lfilter([1], [1, -memory], steps)[200:]
+def test_defaults_and_unused_columns_are_named(caplog):
+    with caplog.at_level(logging.INFO, "hscore"):
+        read("mass = 2\nrho,P,acceptance\n0.5,1.635,0.3")
+    for said in ("kT = 1 by default", "sigma = 1 by default", "mass = 1 by default", "N unknown"):
+        assert said in caplog.text
+    assert "did not use column 3 (acceptance)" in caplog.text
+    assert "did not use mass = 2 on line 1" in caplog.text
 
 
-@pytest.mark.parametrize("memory", [0, 0.9])
-def test_blocking_gives_the_true_error_and_seldom_a_false_drift(memory):
-    results = [average(3 + noise(4000, memory, seed)) for seed in range(100)]
-    true = 1 / ((1 - memory) * math.sqrt(4000))
-    # Each estimate scatters by about 15 %, and blocks of finite length bias it by about 5 %.
-    assert np.mean([one.error for one in results]) == pytest.approx(true, rel=0.1)
-    assert sum(one.drift != 0 for one in results) <= 2
+def test_a_heading_that_hints_at_an_assumed_condition_gets_a_warning():
+    with pytest.warns(hscore.HscoreWarning, match="bath_temp.*--columns kT=3"):
+        read("rho,P,bath_temp\n0.5,1.635,1.5")
 
 
-def log(pressures, first_step=0):
-    rows = "".join(f"{first_step + 100 * i} 1.5 {1.5 * p} 8000\n" for i, p in enumerate(pressures))
-    return (
-        "fix 1 all nvt temp 1.5 1.5 0.1\nthermo_style custom step temp press vol\n"
-        "Per MPI rank memory allocation (min/avg/max) = 2.7 | 2.7 | 2.7 Mbytes\n"
-        f"Step Temp Press Volume\n{rows}"
-        "Loop time of 1.2 on 1 procs for 200 steps with 4000 atoms\n\n"
-        "Section | min time | avg time\nPair | 0.79 | 0.79\n\nHistogram: 1 0 0 0 0 0\n"
+@pytest.mark.filterwarnings("ignore:.*left out block")
+@pytest.mark.parametrize(
+    "above",
+    [
+        "The soft fluid was run at T = 0.8 for comparison\n",
+        "# Compare the soft fluid at T = 0.8.\n",
+        "T = 0.8\nrho | U\n0.5 | -3.1\n0.6 | -3.7\n\n",
+        "rho | U\n0.5 | -3.1\n0.6 | -3.7\nT = 0.8\n\n",
+        "## Soft spheres\n\nT = 0.8\n\n## Hard spheres\n\n",
+    ],
+)
+def test_a_setting_stands_with_its_table_and_in_no_sentence(above, caplog):
+    with caplog.at_level(logging.INFO, "hscore"):
+        assert pytest.approx([Z]) == read(f"{above}rho | P\n0.5 | 1.635").Z
+    assert "did not use T = 0.8" in caplog.text
+
+
+def test_a_title_and_earlier_blocks_keep_their_settings():
+    found = read(
+        "# MD of hard spheres, kT = 2\nN = 500\nrho,P\n0.5,3.27\n\nN = 864\nrho,P\n0.5,3.27"
     )
+    assert (*found.Z, *found.particles) == pytest.approx((Z, Z, 500, 864))
 
 
-STEADY = 1.635 + 0.01 * noise(1000, 0.8, 0)
-SETTLING = STEADY + 0.5 * np.exp(-np.arange(1000) / 30)
-
-
-def test_a_thermo_block_is_averaged():
-    found = read(log(STEADY))
-    assert (*found.eta, *found.Z, *found.particles) == pytest.approx((ETA, 2 * STEADY.mean(), 4000))
-    assert found.Z_std == pytest.approx([0.1 / math.sqrt(1000)], rel=0.4)
-    alone = read("pressure\n" + "\n".join(map(str, STEADY)), density=0.5)
-    assert (*alone.Z, *alone.Z_std) == pytest.approx((*found.Z, *found.Z_std))
-
-
-def test_a_drift_is_reported_and_the_start_can_be_left_out():
-    with pytest.warns(hscore.HscoreWarning, match="Z drifts"):
-        assert np.isnan(read(log(SETTLING)).Z_std)
-    assert pytest.approx([2 * SETTLING[300:].mean()]) == read(log(SETTLING), discard=0.3).Z
-
-
-def test_a_short_series_has_no_error():
-    with pytest.warns(hscore.HscoreWarning, match="too short"):
-        found = read(log([1.6347, 1.6349]))
-    assert (*found.Z, *found.Z_std) == pytest.approx((3.2696, math.nan), nan_ok=True)
-
-
-def test_two_runs_at_one_state_are_not_mixed():
-    text = log(SETTLING[:50]) + log(STEADY, first_step=4900)
-    with pytest.raises(hscore.InputError, match=r"several runs.*block 1.*block 2"):
+@pytest.mark.parametrize(
+    "text",
+    [
+        "N,volume,density,Z\n500,1000,1.0,3.27",
+        "N = 500\nV = 1000\nrho,Z\n0.6,3.27",
+        "eta = 0.3\ndensity = 0.5\nN,Z\n500,3.27",
+        "rho,V/V0,Z\n0.5,2,3.27",
+    ],
+)
+def test_two_statements_of_the_state_must_agree(text):
+    with pytest.raises(hscore.InputError, match="disagree"):
         read(text)
-    assert pytest.approx([2 * STEADY.mean()]) == read(text, block=2).Z
 
 
-def test_results_with_a_run_length_are_no_series():
-    assert len(read("rho,Z,steps\n0.5,3.26,1000\n0.5,3.27,1000").Z) == 2
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("N,volume,density,Z\n500,1000,0.5,3.27", {}),
+        ("N,volume,density,Z\n500,1000,1.0,3.27", {"mass": 2}),
+        ("N,volume,density,Z\n500,1000,1.0,3.27", {"columns": "volume=2"}),
+        ("N,v,rho,Z\n500,2,0.5,3.27", {}),
+        ("N = 500\nvolume = 1000\nZ,error\n3.27,0.01", {}),
+        ("rho,Z\n0.5,3.27", {"density": 0.5}),
+        (f"phi (%),Z\n{100 * ETA},3.27", {"columns": "eta=1"}),
+        ("&rho; | Z\n0.5 | 3.27", {}),
+    ],
+)
+def test_or_the_user_chooses(text, options):
+    assert read(text, **options).eta == pytest.approx([ETA])

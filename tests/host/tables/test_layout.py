@@ -134,6 +134,12 @@ def test_different_tables_are_listed():
         assert read("# rho Z\n0.5 3.27\n\n# r g(r)\n0.1 0.9\n").Z == [3.27]
 
 
+def test_a_comment_below_the_header_is_not_taken_for_it():
+    text = "# packings\tvalues\tspread\n# Warm-up: 1000 collisions.\n0.3\t3.984\t0.001\n"
+    with pytest.raises(hscore.InputError, match="'packings', 'values', 'spread'"):
+        read(text)
+
+
 def test_remarks_among_the_rows_start_no_table():
     assert len(read("rho Z\n0.5 3.27\n# MD MC\n0.6 4.29\n# Z vs rho\n0.7 5.73\n").Z) == 3
 

@@ -1,0 +1,32 @@
+"""What a heading suggests without settling it. A hint alone never changes a number."""
+
+import re
+
+from hscore._tables.headings import looks_like_error
+
+_HINTS = {
+    "kT": r"temp|\bk ?b? ?t\b|\bt\b",
+    "pressure": r"press|\bp\b",
+    "beta": r"\bbeta$|^β$|inv\w* temp",
+    "sigma": r"diam|sigma|σ",
+    "radius": r"radi",
+    "mass": r"mass\b(?! dens)|^m$",
+    "N": r"atoms|part|spheres|\bsize\b|\bn\b",
+    "eta": r"\b(?:eta|phi)\b|pack|[ηφ]",
+    "density": r"\brho\b|dens|ρ",
+    "mixture": r"^[xq]|frac|\bmol|conc|compos|ratio|alpha|gamma|sigma|diam|size",
+}
+_SEVERAL_SIZES = re.compile(
+    r"(?i)(?:poly|bi)-?dispers\w*|binary|ternary|mixture|(?:size|diameter).ratio|mole.fraction"
+)
+
+
+def word_of_mixture(text: str) -> str | None:
+    found = _SEVERAL_SIZES.search(text)
+    return found[0] if found else None
+
+
+def hints_at(heading: str, role: str) -> bool:
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))).lower()
+    is_error = looks_like_error(heading) and "sigma" not in words
+    return not is_error and bool(re.search(_HINTS[role], words))

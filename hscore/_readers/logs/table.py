@@ -1,0 +1,99 @@
+"""A table whose columns a program defines."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+import attrs
+
+from hscore._tables.lines import Line, Setting, classify, settings_in
+from hscore._tables.numbers import MISSING, parse
+from hscore._tables.table import Row, Table
+from hscore._tables.text import Text
+
+# The role of each column, and which columns the user defined.
+Meanings = tuple[list[str | None], frozenset[int]]
+
+
+@attrs.frozen(slots=False)
+class Log(Table):
+    """`meanings` has each column's role. `custom` are the columns that the user defined."""
+
+    meanings: tuple[str | None, ...]
+    custom: frozenset[int]
+
+
+def are_values(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(
+        parse(cell) or cell.lower().lstrip("-") in ("inf", *MISSING) for cell in cells
+    )
+
+
+@attrs.define
+class Output:
+    """What one run has printed so far. Each of its `rows` is a line's number and its cells."""
+
+    header: list[str]
+    rows: list[tuple[int, list[str]]] = attrs.field(factory=list)
+    others: list[Line] = attrs.field(factory=list)
+
+    def add(self, text: Text, number: int, cells: list[str]) -> None:
+        """A row, if the cells are one, or may be the start of one on the file's last line."""
+        is_whole = len(cells) == len(self.header) and are_values(cells)
+        is_begun = number == len(text.lines) and are_values(cells[:1])
+        if is_whole or (is_begun and len(cells) <= len(self.header)):
+            self.rows.append((number, cells))
+        elif cells and cells != self.header:
+            self.others.append(Line(number, text.lines[number - 1]))
+
+    def table(
+        self,
+        text: Text,
+        block: int,
+        settings: Mapping[str, Setting],
+        meanings: Sequence[str | None],
+        custom: frozenset[int],
+    ) -> Log:
+        width, rows = len(self.header), []
+        for number, cells in self.rows:
+            misfit = "" if len(cells) == width else f"{len(cells)} cells under {width} columns"
+            rows.append(Row(number, cells + [""] * (width - len(cells)), settings, block, misfit))
+        return Log(
+            name=text.name,
+            sheet="",
+            delimiter=" ",
+            header=tuple(self.header),
+            width=width,
+            rows=tuple(rows),
+            title="",
+            skipped=tuple(self.others),
+            commented=(),
+            mentions=(),
+            meanings=tuple(meanings),
+            custom=custom,
+        )
+
+
+def plain_log(
+    text: Text,
+    header_line: int,
+    meanings: Callable[[list[str]], Meanings],
+) -> list[Log]:
+    """One header and its rows. The user may have added settings above them."""
+
+    def cells(line: str) -> list[str]:
+        return re.findall(r"[^\s,;|]+", line.lstrip("# "))
+
+    above = (classify(n, raw) for n, raw in enumerate(text.lines[: header_line - 1], start=1))
+    settings = dict(
+        pair
+        for line in above
+        if not line.is_sentence
+        for pair in settings_in(line.text, line.number)
+    )
+    output = Output(cells(text.lines[header_line - 1]))
+    for number, line in enumerate(text.lines[header_line:], start=header_line + 1):
+        if line.startswith("#") and cells(line) != output.header:
+            output.others.append(Line(number, line))
+        else:
+            output.add(text, number, cells(line))
+    return [output.table(text, 1, settings, *meanings(output.header))] if output.rows else []
