@@ -4,6 +4,7 @@ import contextlib
 import mmap
 import os
 import shutil
+import stat
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from hscore._errors import FileError
 PathLike = str | os.PathLike[str]
 # Every page has this element, in every release.
 _PAGE_MARK = b'<script type="application/json" id="figures">'
+_ANY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def check_folder(folder: Path) -> None:
@@ -30,10 +32,18 @@ def check_folder(folder: Path) -> None:
 
 def check_target(path: PathLike) -> Path:
     """The file that `path` leads to, or an error that says why it could not be written."""
-    target = Path(path).expanduser().resolve()
+    given = Path(path).expanduser()
+    target = Path(os.path.realpath(given))
+    if target.is_symlink():
+        raise FileError(f"cannot write {path}: its links lead round in a circle")
+    if os.path.exists(given):  # noqa: PTH110 (Path's raises in a closed folder)
+        # /dev/stdout is a link to whatever file the shell is writing.
+        if not given.is_file() or (given.is_relative_to("/dev") and given.is_symlink()):
+            raise FileError(f"cannot write {path}: it is a folder or a device, not a file")
+        # The system would let the administrator write it, but its owner has asked not to.
+        if not (os.access(target, os.W_OK) and target.stat().st_mode & _ANY_WRITE):
+            raise FileError(f"cannot write {path}: it is read-only")
     check_folder(target.parent)
-    if target.exists() and not target.is_file():
-        raise FileError(f"cannot write {path}: it is a folder or a device, not a file")
     return target
 
 
@@ -54,6 +64,16 @@ def check_page(path: PathLike) -> None:
         )
 
 
+def _put_in_place(temporary: Path, target: Path) -> None:
+    if not target.exists():
+        temporary.replace(target)
+    elif target.stat().st_nlink > 1:  # a new file would leave its other names with the old content
+        shutil.copyfile(temporary, target)
+    else:
+        shutil.copymode(target, temporary)
+        temporary.replace(target)
+
+
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A path to write beside the target, which takes its place once complete."""
@@ -65,9 +85,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _put_in_place(temporary, target)
     except OSError as error:
         raise FileError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
