@@ -1,29 +1,23 @@
-"""From the sums of a run to Z, its errors, and the reasons to doubt it."""
+"""From the sums of a run to Z and its errors."""
 
 import contextlib
 import functools
 import math
-from typing import Any
 
 import attrs
-import numpy as np
 
 import hscore
 from hscore.numerics import Array, blocked_ratio, ensemble_shift, finite_size_shifts
-from hscore_simulate import segment
-from hscore_simulate.dynamics import CONTACTS, DURATION, VIRIAL
-from hscore_simulate.system import Run, System
-from hscore_simulate.tuning import Plan
+from hscore_simulate.dynamics import CONTACTS, DURATION
+from hscore_simulate.engine import Row
+from hscore_simulate.system import System
 
-_DRIFT_SIGMAS = 4.5
 # In collisions of each sphere. A dense fluid's pressure has a weak, slow part that shorter blocks
 # miss, and that is too small for the growth of the error with block length to reveal.
 _MEMORY = 25
-# In squared diameters. A sphere that only rattles in its cage stays well below this.
-_CAGED = 0.2
 
 
-def _mean_approach_speed(system: System) -> float:
+def mean_approach_speed(system: System) -> float:
     """Of a colliding pair along its line of centres, at fixed energy. √π for large N."""
     freedom = system.d * (system.particles - 1)
     gamma_ratio = math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2))
@@ -38,29 +32,8 @@ def measured_z(system: System, blocks: Array) -> tuple[float, float]:
     """
     collisions_per_sphere = blocks[:, CONTACTS].sum() / system.radii.sum()
     rate = blocked_ratio(blocks[:, CONTACTS], blocks[:, DURATION], collisions_per_sphere / _MEMORY)
-    factor = _mean_approach_speed(system) / (system.d * system.particles)
+    factor = mean_approach_speed(system) / (system.d * system.particles)
     return 1 + factor * rate.value, factor * rate.std
-
-
-def _doubts(run: Run, plan: Plan, state: segment.State, blocks: Array) -> list[str]:
-    system = run.system
-    contacts, duration = blocks[:, CONTACTS], blocks[:, DURATION]
-    early, _, late = (measured_z(system, part) for part in np.array_split(blocks, 3))
-    speed = blocked_ratio(blocks[:, VIRIAL], contacts)
-    travelled = np.mean(
-        np.sum((state.positions - state.origins) ** 2, axis=1) / (2 * system.radii) ** 2
-    )
-    signs = {
-        "the pressure drifts": abs(early[0] - late[0])
-        > _DRIFT_SIGMAS * math.hypot(early[1], late[1]),
-        "the error grows with the block length": not blocked_ratio(contacts, duration).has_plateau,
-        "the collision speeds are not thermal": (
-            abs(speed.value - _mean_approach_speed(system)) > _DRIFT_SIGMAS * speed.std
-        ),
-        "the spheres have not left their cages": travelled < _CAGED,
-    }
-    doubts = ["crystallised"] if segment.is_crystalline(run, plan, state) else []
-    return doubts + [f"not equilibrated: {sign}" for sign, seen in signs.items() if seen]
 
 
 def finite_size(system: System) -> dict[str, float]:
@@ -102,18 +75,10 @@ def _ensemble_shift_of_fit(system: System) -> float | None:
     return None
 
 
-def results(run: Run, plan: Plan, state: segment.State, blocks: Array) -> dict[str, Any]:
-    z, z_std = measured_z(run.system, blocks)
-    shifts, flags = finite_size(run.system), _doubts(run, plan, state, blocks)
+def for_infinite_system(system: System, measured: Row) -> Row:
+    shifts, flags = finite_size(system), list(measured["flags"])
     if math.isnan(shifts["cell_shift"]):
         flags.append("too dense for the finite-size shifts to be known")
-    return {
-        "Z": z + shifts["ensemble_shift"] - shifts["cell_shift"],
-        "Z_std": math.hypot(z_std, shifts["ensemble_shift_std"], shifts["cell_shift_std"]),
-        "Z_N": z,
-        "Z_N_std": z_std,
-        **shifts,
-        "collisions": state.collisions,
-        "seconds": round(state.seconds, 4),
-        "flags": "; ".join(flags),
-    }
+    errors = measured["Z_N_std"], shifts["ensemble_shift_std"], shifts["cell_shift_std"]
+    z = measured["Z_N"] + shifts["ensemble_shift"] - shifts["cell_shift"]
+    return measured | shifts | {"Z": z, "Z_std": math.hypot(*errors), "flags": flags}

@@ -1,135 +1,93 @@
-"""Finished runs as rows of a CSV file, and unfinished ones as checkpoints beside it."""
+"""Finished runs as rows of a CSV file, and the last state of each run in a folder beside it."""
 
 import contextlib
-import csv
 import hashlib
-import io
 import os
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
+import attrs
+import filelock
 import numpy as np
 
 import hscore
-from hscore.commands import replacing
-from hscore_simulate.system import Run
+from hscore.commands import check_target, replacing
+from hscore_simulate import table
+from hscore_simulate.engine import Row, State
+from hscore_simulate.request import key
 
-Row = dict[str, Any]
-COLUMNS: dict[str, type] = {
-    "d": int,
-    "eta": float,
-    "N": int,
-    **dict.fromkeys(("Z", "Z_std", "Z_N", "Z_N_std"), float),
-    **dict.fromkeys(
-        ("ensemble_shift", "ensemble_shift_std", "cell_shift", "cell_shift_std"), float
-    ),
-    **dict.fromkeys(("cell", "diameters", "fractions"), str),
-    "collisions": int,
-    "seconds": float,
-    "seed": int,
-    "target": str,
-    "flags": str,
-}
-_PREAMBLE = [
-    "# Molecular dynamics by hscore simulate. Z_N is as measured, and Z is for an infinite system.",
-    "# finite size: corrected",
-]
-
-
-def identity(run: Run) -> Row:
-    """The columns that say which run a row is."""
-    system = run.system
-    return {
-        "d": system.d,
-        "eta": system.eta,
-        "N": system.particles,
-        "cell": f"D{system.d}",
-        "diameters": " ".join(f"{value:.15g}" for value in system.diameters),
-        "fractions": " ".join(f"{value:.15g}" for value in system.fractions),
-        "seed": run.seed,
-        "target": run.target,
-    }
-
-
-def _as_csv(rows: Iterable[Row], comments: Iterable[str]) -> str:
-    text = io.StringIO()
-    text.writelines(f"{line}\n" for line in comments)
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-@contextlib.contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """Keep two commands from rewriting one file at once, where the system has such a lock."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ImportError, OSError):
-            import fcntl
-
-            descriptor = os.open(folder, os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
+# Raise this when an engine's state changes its meaning; the older states are then not found.
+_STATE_FORMAT = 1
+_ORDER = ("d", "diameters", "fractions", "eta", "N", "seed")
 
 
 class Records:
     """One file of results. Rows and comments that it holds already are kept."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).expanduser().resolve()
-        self._folder = self.path.with_name(f"{self.path.name}.partial")
-        self.add()  # a file that cannot be written is refused before the work, not after
+        self.path = check_target(path)
+        self._folder = self.path.with_name(f"{self.path.name}.states")
+        self.rows = self._read().rows
+        with self._alone():  # a folder that cannot be made is refused before the work, not after
+            if not self.path.exists():
+                self._write(table.Table())
 
-    def _read(self) -> tuple[list[str], list[Row]]:
+    def _read(self) -> table.Table:
         try:
-            lines = (
-                self.path.read_text(encoding="utf-8-sig").splitlines() if self.path.exists() else []
-            )
-            table = csv.DictReader(line for line in lines if not line.startswith("#"))
-            if lines and table.fieldnames != list(COLUMNS):
-                raise ValueError("it has other columns")
-            rows = [{name: COLUMNS[name](text) for name, text in row.items()} for row in table]
+            return table.decoded(self.path.read_bytes() if self.path.exists() else b"")
         except OSError as error:
             raise hscore.FileError(f"cannot read {self.path}: {error.strerror}") from error
-        except (ValueError, TypeError, KeyError, csv.Error) as error:
+        except ValueError as error:
             raise hscore.InputError(
-                f"{self.path} is not a file of hscore simulate, so it is left as it is; "
+                f"{self.path} is not a file of hscore simulate, as {error}. It is left as it is; "
                 "name another"
             ) from error
-        return [line for line in lines if line.startswith("#")] or _PREAMBLE, rows
 
-    def finished(self, run: Run) -> Row | None:
-        wanted = identity(run).items()
-        return next((row for row in self._read()[1] if wanted <= row.items()), None)
+    def _write(self, content: table.Table) -> None:
+        with replacing(self.path) as temporary:
+            temporary.write_bytes(content.encoded())
 
-    def add(self, *rows: Row) -> None:
-        order = ("d", "diameters", "fractions", "eta", "N", "seed")
-        with _alone_in(self.path.parent):
-            comments, earlier = self._read()
-            together = sorted([*earlier, *rows], key=lambda row: [row[name] for name in order])
-            with replacing(self.path) as temporary:
-                temporary.write_bytes(_as_csv(together, comments).encode())
+    @contextlib.contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Keep two commands from rewriting one file at once."""
+        lock = filelock.FileLock(self._folder / "lock")
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except OSError as error:
+            raise hscore.FileError(f"cannot write in {self._folder}: {error.strerror}") from error
+        try:
+            yield
+        finally:
+            lock.release()
 
-    def _checkpoint(self, run: Run) -> Path:
-        name = hashlib.sha256(f"{hscore.__version__} {identity(run)}".encode()).hexdigest()
+    def add(self, row: Row, beginning: Row | None) -> None:
+        """The row takes the place of its twin, and of the shorter run that it goes on from."""
+        superseded = {key(row), key(beginning or row)}
+        with self._alone():
+            content = self._read()
+            for old in content.rows:
+                if key(old) in superseded:  # the user's own columns stay
+                    row = row | {name: old[name] for name in old if name not in table.COLUMNS}
+            rows = [*(old for old in content.rows if key(old) not in superseded), row]
+            rows.sort(key=lambda one: [one[name] for name in _ORDER])
+            self._write(attrs.evolve(content, rows=rows))
+        for replica in range(beginning["replicas"]) if beginning else ():
+            self._state_file(beginning, replica).unlink(missing_ok=True)
+
+    def _state_file(self, identity: Row, replica: int) -> Path:
+        name = hashlib.sha256(repr((_STATE_FORMAT, key(identity), replica)).encode()).hexdigest()
         return self._folder / f"{name[:16]}.npz"
 
-    def save_checkpoint(self, run: Run, arrays: dict[str, Any]) -> None:
-        with replacing(self._checkpoint(run)) as temporary, temporary.open("wb") as stream:
-            np.savez(stream, **arrays)
+    def save_state(self, identity: Row, replica: int, state: State) -> None:
+        with replacing(self._state_file(identity, replica)) as path, path.open("wb") as stream:
+            np.savez(stream, **state)
 
-    def load_checkpoint(self, run: Run) -> dict[str, Any] | None:
+    def load_state(self, identity: Row, replica: int) -> State | None:
         """None if there is none, or if it is damaged: starting again gives the same numbers."""
         try:
-            with self._checkpoint(run).open("rb") as stream:
+            with self._state_file(identity, replica).open("rb") as stream:
                 return {k: v if v.ndim else v.item() for k, v in np.load(stream).items()}
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             return None
-
-    def drop_checkpoint(self, run: Run) -> None:
-        with contextlib.suppress(OSError):
-            self._checkpoint(run).unlink()
-            self._folder.rmdir()  # fails while other runs are unfinished

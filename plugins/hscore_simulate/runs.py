@@ -1,100 +1,31 @@
-"""Hands each run's segments to an executor, one after another, and collects the results."""
+"""`simulate`: from its arguments to jobs, and from the finished jobs to rows and files."""
 
 import concurrent.futures as futures
 import contextlib
 import itertools
+import math
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
-import attrs
-import numpy as np
-
 import hscore
-from hscore.numerics import Array
-from hscore_simulate import analysis, segment, tuning
-from hscore_simulate.engine import SimulationError
-from hscore_simulate.records import COLUMNS, Records, Row, identity
+from hscore.commands import check_target
+from hscore_simulate import configurations, crystal, estimate, pair_file, tuning
+from hscore_simulate.engine import Row, SimulationError
+from hscore_simulate.jobs import Job
+from hscore_simulate.records import Records
+from hscore_simulate.request import Request
+from hscore_simulate.scheduling import carry_out
 from hscore_simulate.system import Run, positive, system, whole
 from hscore_simulate.workers import cores
 
+_PathLike = str | os.PathLike[str]
 _USUAL_COLLISIONS, _MOST_COLLISIONS = 1_000_000, 1e13
 _FINEST_PRECISION, _COARSEST_PRECISION = 1e-6, 0.1
-
-
-class _Job:
-    """A run and all that it has measured so far."""
-
-    def __init__(self, run: Run, records: Records | None) -> None:
-        self.run, self.plan, self._records = run, tuning.plan(run), records
-        self.row = records.finished(run) if records else None
-        self.state: segment.State | None = None
-        self._blocks: Array = np.zeros((0, 3))
-        if records and not self.row and (saved := records.load_checkpoint(run)):
-            self._blocks = saved.pop("blocks")
-            self.state = segment.State(**saved)
-
-    @property
-    def total(self) -> int:
-        return self.plan.equilibration + self.plan.expected
-
-    @property
-    def done(self) -> int:
-        if self.row:
-            return self.total
-        counted = self.plan.equilibration + self.state.collisions if self.state else 0
-        return min(counted, self.total - 1)  # a precision may take longer than expected
-
-    def _is_complete(self, collisions: int) -> bool:
-        if collisions == self.run.collisions:
-            return True
-        if not self.run.precision or collisions < self.plan.shortest:
-            return False
-        z, z_std = analysis.measured_z(self.run.system, self._blocks)
-        return z_std <= self.run.precision * z
-
-    def take(self, state: segment.State, blocks: Array) -> None:
-        self.state, self._blocks = state, np.concatenate([self._blocks, blocks])
-        if self._is_complete(state.collisions):
-            found = identity(self.run) | analysis.results(self.run, self.plan, state, self._blocks)
-            self.row, self.state = {name: found[name] for name in COLUMNS}, None
-        if self._records and self.row:
-            self._records.add(self.row)
-            self._records.drop_checkpoint(self.run)
-        elif self._records:
-            arrays = attrs.asdict(state, recurse=False) | {"blocks": self._blocks}
-            self._records.save_checkpoint(self.run, arrays)
-
-
-def _carry_out(
-    jobs: Sequence[_Job], executor: futures.Executor, at_once: int, report: Callable[[], object]
-) -> None:
-    waiting = [job for job in jobs if not job.row]
-    running: dict[futures.Future[tuple[segment.State, Array]], _Job] = {}
-    refusals: list[hscore.HscoreError] = []
-    try:
-        while waiting or running:
-            while waiting and len(running) < at_once:
-                job = waiting.pop(0)
-                running[executor.submit(segment.advance, job.run, job.plan, job.state)] = job
-            for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-                job = running.pop(future)
-                if isinstance(error := future.exception(), hscore.HscoreError):
-                    refusals.append(error)  # one state that cannot be reached spoils no other
-                    continue
-                job.take(*future.result())
-                waiting = waiting if job.row else [job, *waiting]
-                report()
-    except futures.BrokenExecutor as error:
-        raise SimulationError(
-            "a worker process died; if there is an output file, the same command goes on from it"
-        ) from error
-    finally:
-        for future in running:
-            future.cancel()
-    if refusals:
-        raise refusals[0]
+_MOST_WORKERS = 10_000
+_STARTS = ("fluid", "grow", "crystal")
 
 
 def _limits(collisions: float | None, precision: float | None) -> tuple[int | None, float | None]:
@@ -110,14 +41,68 @@ def _limits(collisions: float | None, precision: float | None) -> tuple[int | No
     return whole("collisions", collisions, tuning.FEWEST_COLLISIONS, _MOST_COLLISIONS), precision
 
 
-def _warn_of_doubts(run: Run, row: Row) -> None:
+def _check_start(start: str, species: int, has_pairs: bool, has_free_energy: bool) -> None:
+    if start not in _STARTS:
+        raise hscore.InputError(f"start must be one of {', '.join(_STARTS)}, not {start!r:.40}")
+    if start != "crystal" and has_free_energy:
+        raise hscore.InputError("the free energy is measured only with --start crystal")
+    if start == "crystal" and species > 1:
+        raise hscore.InputError("a crystal has spheres of one size")
+    if start == "crystal" and has_pairs:
+        raise hscore.InputError("g(r) is measured only in a fluid, not with --start crystal")
+
+
+def _check_files(
+    d: int, output: _PathLike | None, pairs: _PathLike | None, save: _PathLike | None
+) -> None:
+    """Refuse a file before the work, not after."""
+    if pairs is not None and Path(str(pairs)).suffix != ".nc":
+        raise hscore.InputError(f"g(r) is written as netCDF, so name a file.nc, not {pairs}")
+    if save is not None:
+        configurations.check_name(Path(save), d)
+    targets = [check_target(path) for path in (output, pairs, save) if path is not None]
+    if len(set(targets)) < len(targets):
+        raise hscore.InputError(
+            "the runs, the pairs and the configuration each need their own file"
+        )
+
+
+def _doubts(run: Run, row: Row) -> list[str]:
     doubts = [row["flags"]] if row["flags"] else []
     if run.precision and row["cell_shift_std"] > run.precision * row["Z"]:
         doubts.append(
             "the cell's shift is less certain than the precision asked; use more particles"
         )
-    for doubt in doubts:
-        warnings.warn(f"{run.system}: {doubt}", hscore.HscoreWarning, stacklevel=3)
+    return doubts
+
+
+def _work(
+    jobs: Sequence[Job],
+    executor: futures.Executor | None,
+    at_once: int,
+    progress: Callable[[int, int], object] | None,
+    records: Records | None,
+) -> list[hscore.HscoreError]:
+    """Carry the jobs out, and return what went wrong."""
+    sizes = [(one, one.engine.cost().collisions) for job in jobs for one in job.replicas]
+    total = sum(size for _, size in sizes)
+
+    def report() -> None:
+        if progress:
+            progress(total - sum(round(one.share_left * size) for one, size in sizes), total)
+
+    lost: list[hscore.HscoreError] = []
+    with contextlib.ExitStack() as stack:
+        pool = executor or stack.enter_context(futures.ThreadPoolExecutor(at_once))
+        try:
+            carry_out(jobs, pool, at_once, report)
+        except SimulationError as error:
+            finished = f"{sum(bool(job.row) for job in jobs)} of {len(jobs)} states are finished"
+            kept = "without -o, the work on the others is lost"
+            if records:
+                kept = f"{records.path} keeps all the work, and the same command goes on from it"
+            lost.append(SimulationError(f"{error}. {finished}; {kept}"))
+    return lost + [job.failure for job in jobs if job.failure]
 
 
 def simulate(
@@ -131,44 +116,69 @@ def simulate(
     diameters: Sequence[float] = (1.0,),
     fractions: Sequence[float] | None = None,
     equilibration: int = 400,
-    output: str | os.PathLike[str] | None = None,
+    start: str = "fluid",
+    free_energy: bool = False,
+    replicas: int = 1,
+    output: _PathLike | None = None,
+    pairs: _PathLike | None = None,
+    save: _PathLike | None = None,
     executor: futures.Executor | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> list[dict[str, Any]]:
-    """Simulate each `eta` with each number of `particles`, and return a row for each run.
+    """Simulate each `eta` with each number of `particles`, and return a row for each state.
 
-    A run first gives each sphere `equilibration` collisions. It then measures until it has
-    `collisions`, or until the relative error of Z_N is `precision`, whichever comes first.
-    Rows are added to the CSV file `output`, from which an interrupted call goes on.
+    Each of a state's `replicas` begins from its own `start`, and gives each sphere `equilibration`
+    collisions. It then measures until it has `collisions`, or until the relative error of the
+    pooled Z_N is `precision`, whichever comes first. A "crystal" can also give its `free_energy`.
+
+    Rows are added to the CSV file `output`, from which an interrupted or a longer call goes on.
+    g(r) is written to the netCDF file `pairs`, and the last configurations to `save`.
 
     Up to `workers` runs are under way at once, on the `executor` or else on threads.
-    `progress(done, total)` follows the collisions.
+    `progress(done, total)` follows the collisions. If a state fails, the others still run, and the
+    error has their rows as its attribute `rows`.
     """
+    _check_start(start, len(positive("diameters", diameters)), pairs is not None, free_energy)
     settings = (
         whole("seed", seed, 0, 2**53),
         whole("equilibration", equilibration, 0, 1e8),
         *_limits(collisions, precision),
     )
+    replicas = whole("replicas", replicas, 1, _MOST_WORKERS)
+    usual_workers = _MOST_WORKERS if executor else cores()
+    workers = usual_workers if workers is None else whole("workers", workers, 1, _MOST_WORKERS)
     sizes = [None] if particles is None else positive("particles", particles)
     states = itertools.product(positive("η", eta), sizes)
-    runs = [Run(system(d, one, size, diameters, fractions), *settings) for one, size in states]
-    usual_workers = len(runs) if executor else cores()
-    at_once = usual_workers if workers is None else whole("workers", workers, 1, 10_000)
+    systems = [
+        crystal.system(d, *state) if start == "crystal" else system(d, *state, diameters, fractions)
+        for state in states
+    ]
+    runs = [
+        Run(one, *settings, start=start, pairs=pairs is not None, free_energy=bool(free_energy))
+        for one in dict.fromkeys(systems)
+    ]
+    _check_files(d, output, pairs, save)
+
     records = None if output is None else Records(output)
-    jobs = [_Job(run, records) for run in dict.fromkeys(runs)]
+    states_wanted = pairs is not None or save is not None
+    jobs = [Job(Request(run, replicas), records, states_wanted) for run in runs]
+    is_here = isinstance(executor, futures.ProcessPoolExecutor | futures.ThreadPoolExecutor | None)
+    memory = estimate.machine_memory() if is_here else math.inf
+    at_once = estimate.announce([one for job in jobs for one in job.replicas], workers, memory)
+    failures = _work(jobs, executor, at_once, progress, records)
 
-    def report() -> None:
-        if progress:
-            progress(sum(job.done for job in jobs), sum(job.total for job in jobs))
-
-    with (
-        contextlib.nullcontext(executor)
-        if executor
-        else futures.ThreadPoolExecutor(at_once) as pool
-    ):
-        _carry_out(jobs, pool, at_once, report)
-    rows = [job.row for job in jobs if job.row]
-    for job, row in zip(jobs, rows, strict=True):
-        _warn_of_doubts(job.run, row)
+    finished = [(job, job.row) for job in jobs if job.row]
+    if finished and pairs is not None:
+        pair_file.write(pairs, [(row, job.ends) for job, row in finished])
+    if finished and save is not None:
+        configurations.write(Path(save), [end for job, _ in finished for end in job.ends])
+    for job, row in finished:
+        for doubt in _doubts(job.request.run, row):
+            warnings.warn(f"{job.request.run.system}: {doubt}", hscore.HscoreWarning, stacklevel=2)
+    rows = [row for _, row in finished]
+    if failures:
+        failure = type(failures[0])(". Also, ".join(map(str, failures)))
+        failure.rows = rows  # type: ignore[attr-defined]
+        raise failure
     return rows

@@ -18,6 +18,8 @@ MOST_DIMENSIONS, MOST_PARTICLES = 24, 4_000_000
 _SHORTEST_PERIOD, _USUAL_PERIOD = 2.1, 2.5
 _USUAL_PARTICLES = 1024
 _FRACTIONS_TOLERANCE = 1e-3
+# Of the diameters. Smaller spheres would be lost in the rounding of their positions.
+_SMALLEST_RATIO = 1e-6
 
 
 def whole(name: str, value: Any, least: int, most: float) -> int:
@@ -95,10 +97,9 @@ class Run:
     def target(self) -> str:
         """The options that say how long it runs."""
         limits = {"collisions": self.collisions, "precision": self.precision}
-        given = {name: value for name, value in limits.items() if value}
-        return " ".join(
-            f"{k}={v}" for k, v in (given | {"equilibration": self.equilibration}).items()
-        )
+        given = [f"{name}={value}" for name, value in limits.items() if value]
+        extras = ["free_energy"] if self.free_energy else []
+        return " ".join([*given, f"equilibration={self.equilibration}", *extras])
 
     def random_numbers(self) -> np.random.Generator:
         """Its own stream: the same whatever other runs are made, and unrelated to theirs."""
@@ -118,6 +119,11 @@ def _composition(diameters: Any, fractions: Any) -> tuple[tuple[float, ...], lis
     shares = [1.0] if fractions is None else positive("fractions", fractions)
     if len(shares) != len(sizes):
         raise hscore.InputError(f"give one number fraction for each of the {len(sizes)} diameters")
+    if min(sizes) < _SMALLEST_RATIO * max(sizes):
+        raise hscore.InputError(
+            f"the diameters {max(sizes):g} and {min(sizes):g} are too unequal: the smallest must "
+            f"be at least {_SMALLEST_RATIO:g} of the largest"
+        )
     if abs(sum(shares) - 1) > _FRACTIONS_TOLERANCE:
         raise hscore.InputError(f"the fractions add up to {sum(shares):g}, not 1")
     return sizes, shares
@@ -135,8 +141,20 @@ def system(d: int, eta: float, particles: float | None, diameters: Any, fraction
         mean_volume = sphere_volume(d) * float(np.power(np.divide(sizes, max(sizes)), d) @ shares)
         return math.ceil(2 * (period / math.sqrt(2)) ** d * eta / mean_volume)
 
+    def power_of_two_for(period: float) -> int:
+        return max(_USUAL_PARTICLES, 1 << (particles_for(period) - 1).bit_length())
+
+    fewest = particles_for(_SHORTEST_PERIOD)
+    if fewest > MOST_PARTICLES:
+        raise hscore.InputError(
+            f"at η = {eta:g} in d = {d}, a cell {_SHORTEST_PERIOD} diameters wide holds "
+            f"{fewest:.2g} spheres, and at most {MOST_PARTICLES:,} can be simulated; that allows "
+            f"η up to {eta * MOST_PARTICLES / fewest:.2g}"
+        )
     if particles is None:
-        particles = max(_USUAL_PARTICLES, 2 ** math.ceil(math.log2(particles_for(_USUAL_PERIOD))))
+        particles = power_of_two_for(_USUAL_PERIOD)
+        if particles > MOST_PARTICLES:
+            particles = min(power_of_two_for(_SHORTEST_PERIOD), MOST_PARTICLES)
     count = whole("the number of particles", particles, 4, MOST_PARTICLES)
     made = System(d, eta, sizes, _counts(count, shares))
     if not all(made.counts):
@@ -144,8 +162,7 @@ def system(d: int, eta: float, particles: float | None, diameters: Any, fraction
     if made.period < _SHORTEST_PERIOD:
         raise hscore.InputError(
             f"the cell is too small at {made}: it repeats every {made.period:.2f} diameters, and "
-            f"must be {_SHORTEST_PERIOD} wide; "
-            f"use at least {particles_for(_SHORTEST_PERIOD)} particles"
+            f"must be {_SHORTEST_PERIOD} wide; use at least {fewest} particles"
         )
     if not np.allclose(made.fractions, shares, rtol=1e-9, atol=0):
         message = f"the nearest that {count} particles come to these fractions is {made.counts}"

@@ -32,16 +32,33 @@ def binning(d: int, particles: int, reach: float) -> tuple[int, int]:
     return bins, max(k for k in range(d + 1) if particles / bins**k >= fewest_per_bin)
 
 
+def share_of_cell(d: int, reach: float | Array) -> Array:
+    """The share of the cell's volume that lies within `reach` of a point."""
+    return np.asarray(sphere_volume(d) * (2 * reach) ** d / 2)
+
+
 def neighbours(system: System, skin: float) -> Array:
     """How many spheres of an ideal gas lie within the skin of one sphere of each species."""
     reach = np.add.outer(system.sizes, system.sizes) / 2 + skin
     return np.asarray(sphere_volume(system.d) * (2 * reach) ** system.d @ system.counts / 2)
 
 
+def room(system: System, skin: float) -> int:
+    """How many neighbours a list can hold at first."""
+    most = float(neighbours(system, skin).max())
+    return int(most + 5 * math.sqrt(most)) + 1
+
+
 def _rough_excess(system: System) -> float:
     """Z - 1 within a factor of two, from B_2 and an approximate B_3."""
     second_order = float(neighbours(system, 0) @ system.fractions) / 2
     return second_order * math.exp(second_order * 0.78 ** (system.d - 1))
+
+
+def free_time(system: System) -> float:
+    """Roughly, the time between two collisions of one sphere."""
+    mean_size = float(system.sizes @ system.fractions)
+    return mean_size * math.sqrt(math.pi) / (2 * system.d * _rough_excess(system))
 
 
 def _cost(system: System, skin: float) -> float:
@@ -52,13 +69,8 @@ def _cost(system: System, skin: float) -> float:
     sieved = particles * (3 / bins) ** binned_axes / 2
     rebuild = _SPHERE_IN_REBUILD + sieved * d * _SIEVE_PER_AXIS + listed * _LISTING_A_PAIR / 2
 
-    free_time = (
-        float(system.sizes @ system.fractions)
-        * math.sqrt(math.pi)
-        / (2 * d * _rough_excess(system))
-    )
     top_speed = math.sqrt(d) + math.sqrt(math.log(particles) / 2)
-    free_flights = skin / 2 / (top_speed * free_time)
+    free_flights = skin / 2 / (top_speed * free_time(system))
     collisions_per_sphere = free_flights * (1 + free_flights / d) / 2  # slowed by diffusion
     predicting = _PREDICTIONS_PER_COLLISION * listed * d * _PREDICTION_PER_AXIS
     return _COLLISION + predicting + rebuild / collisions_per_sphere
@@ -74,18 +86,22 @@ class Plan:
     segment: int
     shortest: int
     expected: int
+    nanoseconds: float  # of a collision, by the model
+
+
+def thickest_skin(system: System) -> float:
+    """A list may hold only one image of a sphere."""
+    return 0.99 * (math.sqrt(2) / 2 - float(system.sizes.max()))
 
 
 def plan(run: Run) -> Plan:
     system = run.system
-    largest = float(system.sizes.max())
-    thickest = 0.99 * (math.sqrt(2) / 2 - largest)  # a list may hold only one image of a sphere
-    skins = [thickest * 0.9**step for step in range(80)]
+    skins = [thickest_skin(system) * 0.9**step for step in range(80)]
     cost, skin = min((_cost(system, skin), skin) for skin in skins)
     if cost > _SLOWEST_COLLISION:
         raise hscore.InputError(
-            f"at {system} collisions are too rare to count in a useful time; so dilute a gas is "
-            "given exactly by its virial series"
+            f"at {system} in d = {system.d}, collisions are too rare among the pairs to be tried: "
+            "each would take over a millisecond to find. A dilute gas is given by its virial series"
         )
     expected, shortest = run.collisions or math.inf, 0
     if run.precision:  # Z - 1 is a rate of counts, so its relative error is about 1/sqrt(count)
@@ -97,4 +113,4 @@ def plan(run: Run) -> Plan:
     block = max(1, int(min(expected / _BLOCKS, _SEGMENT / cost)))
     segment = block * max(1, int(min(expected / _FEWEST_SEGMENTS, _SEGMENT / cost) / block))
     equilibration = run.equilibration * system.particles // 2
-    return Plan(skin, equilibration, block, segment, shortest, int(expected))
+    return Plan(skin, equilibration, block, segment, shortest, int(expected), cost)

@@ -4,6 +4,7 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -11,11 +12,18 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 import hscore
 
 _CONNECTION_SECONDS = 10
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more
 
 
 def cores() -> int:
     available = getattr(os, "sched_getaffinity", None)
     return len(available(0)) if available else os.cpu_count() or 1
+
+
+def local_count(asked: int | None, runs: int) -> int:
+    """How many processes to start."""
+    allowed = _MOST_ON_WINDOWS if sys.platform == "win32" else runs
+    return max(1, min(asked or cores(), runs, allowed))
 
 
 def _end_with_parent() -> None:

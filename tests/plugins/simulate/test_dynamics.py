@@ -8,6 +8,7 @@ import pytest
 
 import hscore
 from hscore_simulate import neighbours, segment, simulate, tuning
+from hscore_simulate.cell import Cell
 from hscore_simulate.system import Run, system
 
 # Each dimension compiles for some seconds, so these few stand for all: 1, 2 and 3 registers wide.
@@ -45,7 +46,7 @@ def test_lists_hold_exactly_the_near_pairs(case):
     distance = np.linalg.norm(nearest_images(state.positions[i] - state.positions[j]), axis=1)
     contact = radii[i] + radii[j]
     expected = np.sort((distance / contact)[distance < contact + plan.skin])
-    lists = segment._Cell(run.system, plan.skin).listed(state.positions)
+    lists = Cell(run.system, plan.skin).listed(state.positions)
     found = np.sort(np.linalg.norm(neighbours.separations(lists), axis=1))
     np.testing.assert_allclose(found, expected, rtol=1e-12)
     assert expected[0] > 1 - 1e-12
@@ -88,9 +89,9 @@ def test_an_overlap_and_a_drift_are_caught():
 def test_lists_that_are_too_short_grow_and_change_nothing(monkeypatch):
     settings = {"particles": 200, "collisions": 5000, "equilibration": 100}
     (usual,) = simulate(2, 0.3, **settings)
-    allocate = segment._Cell._allocate
+    allocate = Cell._allocate
     monkeypatch.setattr(
-        segment._Cell,
+        Cell,
         "_allocate",
         lambda cell, room: allocate(cell, room if hasattr(cell, "lists") else 1),
     )

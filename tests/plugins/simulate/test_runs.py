@@ -42,14 +42,14 @@ def test_an_interrupted_call_goes_on_in_the_middle_of_a_run(expected, tmp_path):
     assert numbers(rows) == expected
     assert shares[0] > 0.5
     assert shares[-1] == 1
-    assert [one.name for one in tmp_path.iterdir()] == ["runs.csv"]
+    assert sorted(one.name for one in tmp_path.iterdir()) == ["runs.csv", "runs.csv.states"]
 
 
 def test_a_killed_command_is_taken_up_again(expected, cli, tmp_path):
     arguments = ["simulate", "-d", "2", "--eta", "0.3:0.5:0.1", *OPTIONS, "-o", "runs.csv"]
     arguments += ["--workers", "2", "--format", "json"]
     with subprocess.Popen([sys.executable, "-m", "hscore", *arguments], cwd=tmp_path) as process:
-        while process.poll() is None and not list(tmp_path.glob("*.partial/*.npz")):
+        while process.poll() is None and not list(tmp_path.glob("*.states/*.npz")):
             time.sleep(0.002)
         process.kill()
     assert numbers(json.loads(cli(*arguments).stdout)) == expected

@@ -1,0 +1,66 @@
+"""The reasons to doubt that a run measured a fluid in equilibrium."""
+
+import math
+
+import numpy as np
+
+from hscore.numerics import Array, blocked_ratio
+from hscore_simulate import neighbours, segment, tuning
+from hscore_simulate.analysis import mean_approach_speed, measured_z
+from hscore_simulate.cell import Cell
+from hscore_simulate.dynamics import CONTACTS, DURATION, VIRIAL
+from hscore_simulate.order import has_aligned_bonds
+from hscore_simulate.system import Run, System
+
+_DRIFT_SIGMAS = 4.5
+# In squared diameters. A sphere that only rattles in its cage stays well below this.
+_CAGED = 0.2
+# An ideal gas has this many neighbours for each axis within the reach at which bonds are sought.
+_NEIGHBOURS_PER_AXIS = 4
+
+
+def _is_ordered(system: System, positions: Array) -> bool:
+    in_unit_reach = system.particles * tuning.share_of_cell(system.d, 1.0)
+    reach = float(_NEIGHBOURS_PER_AXIS * system.d / in_unit_reach) ** (1 / system.d)
+    skin = np.clip(reach - system.sizes @ system.fractions, 0, tuning.thickest_skin(system))
+    lists = Cell(system, float(skin)).listed(positions)
+    return has_aligned_bonds(neighbours.separations(lists), system.particles)
+
+
+def _is_crystalline(system: System, positions: Array) -> bool:
+    """The largest spheres may form a crystal through which the small ones flow."""
+    is_largest = system.radii == system.radii.max()
+    if is_largest.all():
+        return _is_ordered(system, positions)
+    share = np.average(is_largest, weights=_volumes(system))
+    largest = System(system.d, system.eta * float(share), (1.0,), (int(is_largest.sum()),))
+    return _is_ordered(system, positions) or _is_ordered(largest, positions[is_largest])
+
+
+def _volumes(system: System) -> Array:
+    return np.asarray((system.radii / system.radii.max()) ** system.d)
+
+
+def _travelled(system: System, state: segment.State) -> float:
+    """The mean squared displacement, in diameters, of the spheres that fill the volume."""
+    squares = np.sum((state.positions - state.origins) ** 2, axis=1)
+    volumes = _volumes(system)
+    return float(squares @ volumes / ((2 * system.radii) ** 2 @ volumes))
+
+
+def about(run: Run, state: segment.State, blocks: Array) -> list[str]:
+    system = run.system
+    contacts, duration = blocks[:, CONTACTS], blocks[:, DURATION]
+    early, _, late = (measured_z(system, part) for part in np.array_split(blocks, 3))
+    speed = blocked_ratio(blocks[:, VIRIAL], contacts)
+    signs = {
+        "the pressure drifts": abs(early[0] - late[0])
+        > _DRIFT_SIGMAS * math.hypot(early[1], late[1]),
+        "the error grows with the block length": not blocked_ratio(contacts, duration).has_plateau,
+        "the collision speeds are not thermal": (
+            abs(speed.value - mean_approach_speed(system)) > _DRIFT_SIGMAS * speed.std
+        ),
+        "the spheres have not left their cages": _travelled(system, state) < _CAGED,
+    }
+    doubts = ["crystallised"] if _is_crystalline(system, state.positions) else []
+    return doubts + [f"not equilibrated: {sign}" for sign, seen in signs.items() if seen]

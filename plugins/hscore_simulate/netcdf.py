@@ -1,0 +1,33 @@
+"""A Dataset for each state, written as one netCDF file."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import hscore
+from hscore.commands import replacing
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def write(path: str | os.PathLike[str], states: Sequence["xr.Dataset"]) -> None:
+    """Several states lie along a first dimension `state`, and the shorter are filled with NaN."""
+    import xarray as xr
+
+    together = states[0]
+    if len(states) > 1:
+        scalars = [name for name, values in together.coords.items() if not values.dims]
+        together = xr.concat(
+            states, "state", data_vars="all", coords=scalars, compat="no_conflicts", join="outer"
+        )
+    together = together.assign_attrs(source=f"hscore simulate {hscore.__version__}")
+    encoding = {name: {"zlib": True} for name, values in together.items() if values.dims}
+    # The netCDF library does not accept every name of a folder.
+    with tempfile.TemporaryDirectory() as folder, replacing(path) as temporary:
+        plain = Path(folder, "states.nc")
+        together.to_netcdf(plain, engine="netcdf4", encoding=encoding)
+        shutil.copyfile(plain, temporary)
