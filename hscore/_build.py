@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from hscore._eos.equation import EquationOfState
-from hscore._errors import InputError, whole_number
+from hscore._errors import InputError, warn, whole_number
 from hscore._plugins import data, fit_data
 from hscore._plugins.building import Spec, chosen_series, find_method, parse_spec
 from hscore._plugins.records import Simulation
@@ -18,7 +18,7 @@ from hscore._virial.series import MAX_TERMS, VirialSeries
 
 def _own_sets(given: object, series: VirialSeries) -> list[Simulation]:
     """The user's simulations, as those of an infinite system."""
-    sets = list(given) if isinstance(given, Iterable) else [given]
+    sets: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     if not all(isinstance(one, Simulation) for one in sets):
         raise InputError(
             f"simulations must be hscore.Simulation objects, not {given!r:.60}; "
@@ -27,10 +27,17 @@ def _own_sets(given: object, series: VirialSeries) -> list[Simulation]:
     for one in sets:
         if one.d != series.d:
             raise InputError(f"{one.name} has d = {one.d}, but the fit is for d = {series.d}")
-    if any(np.isfinite(one.particles).any() for one in sets):
+        if one.phase == "crystal" and np.isfinite(one.particles).any():
+            warn(
+                f"{one.name} is fitted as it is: a crystal's Z is not shifted to an infinite system"
+            )
+    fluids, crystals = (
+        [one for one in sets if one.phase == phase] for phase in ("fluid", "crystal")
+    )
+    if any(np.isfinite(one.particles).any() for one in fluids):
         from hscore._compare.comparison import for_infinite_system  # which loads xarray
 
-        sets = for_infinite_system(sets, series.d, series)
+        sets = for_infinite_system(fluids, series.d, series) + crystals
     return [attrs.evolve(one, particles=math.inf) for one in sets]
 
 
