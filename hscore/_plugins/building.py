@@ -20,7 +20,7 @@ from hscore._errors import (
     unknown_name,
 )
 from hscore._fitting.constant import Constant
-from hscore._fitting.fit import Model, check_domain, fit
+from hscore._fitting.fit import FitWarning, Model, check_domain, fit
 from hscore._fitting.result import Fit
 from hscore._forms.base import Form
 from hscore._plugins import data, fit_data
@@ -151,7 +151,7 @@ class Spec:
         self.check_dimension(series.d)
         try:
             return self._with_data(series)._equation(series)
-        except HscoreError as error:
+        except (HscoreError, FitWarning) as error:  # a warning may be set to raise
             error.args = (f"{self.text()} at d = {series.d}: {error}",)
             raise
         except Exception as error:
