@@ -11,6 +11,7 @@ def misses(d, hidden):
     """How far the hidden points lie from the fit to the others, in combined errors."""
     points = usable(hscore.simulations(d), d)
     eta, z, std = (column[np.argsort(points.eta)] for column in (points.eta, points.z, points.std))
+    hidden = list(hidden)
     kept = np.delete(np.arange(len(eta)), hidden)
     form = fitted_to(hscore.virial_series(d), Points(eta[kept], z[kept], std[kept]))
     at = eta[hidden, None]

@@ -20,9 +20,9 @@ MOST_ORDERS = 12
 _POWERS = np.array([*range(13), 14, 17, 20, 24, 29, 35, 42, 50, 60])
 _NEGLIGIBLE_WIDTH = 1e-3
 _RADII_OVER_TOP = 2.0 ** np.arange(-5, 2.1, 0.5)
-# With the dense fluid among the data, no dimension's a_k shrink faster. Without it they may seem
-# to, and the bars past the data are then several times too small.
-_DECAYS = np.array([0.7, 0.8, 0.9, 1.0])
+# The stable fluid alone can favour a faster decay, which the dense fluid rules out. The bars past
+# the data are then several times too small.
+_DECAYS = np.array([0.6, 0.7, 0.8, 0.9, 1.0])
 _AMPLITUDES = 10.0 ** np.arange(-4, 1, 0.125)
 # Past the data the polynomial runs away. It is trusted until its error bar is this share of Z.
 _WIDEST_BAR = 0.01

@@ -5,7 +5,7 @@ from scipy import stats
 import hscore
 from hscore_reference import fitted_to
 from hscore_reference.fit import Points
-from leave_out import one_at_a_time
+from leave_out import misses, one_at_a_time
 
 
 @pytest.mark.parametrize("d", range(2, 10))
@@ -15,8 +15,8 @@ def test_it_passes_through_the_simulations_and_the_coefficients(d):
     assert eos.own_error
     for one in hscore.simulations(d):
         judged = (one.Z_std > 0) & (one.eta <= eos.valid[1])
-        misses = (eos.compressibility_factor(one.eta[judged]) - one.Z[judged]) / one.Z_std[judged]
-        assert np.all(abs(misses) < 3.5)  # one chance in twenty over all 100 points
+        sigmas = (eos.compressibility_factor(one.eta[judged]) - one.Z[judged]) / one.Z_std[judged]
+        assert np.all(abs(sigmas) < 3.5)  # one chance in twenty over all 100 points
     assert np.all(
         abs(eos.virial_coefficients(10) - known.b) <= 3.5 * known.std + 1e-10 * abs(known.b)
     )
@@ -36,6 +36,26 @@ def test_it_is_as_close_to_the_published_simulations_as_the_published_fit(d, riv
 def test_points_left_out_lie_as_far_off_as_the_bars_say():
     sigmas = np.concatenate([one_at_a_time(d) for d in (4, 6, 8)])
     assert stats.chi2.ppf(1e-3, len(sigmas)) < sigmas @ sigmas < stats.chi2.isf(1e-3, len(sigmas))
+
+
+@pytest.mark.parametrize("d", range(4, 10))
+def test_it_is_valid_as_far_as_its_data_and_honest_without_the_densest(d):
+    eos, (data,) = hscore.build("reference", d), hscore.simulations(d)
+    assert eos.valid == (0, data.eta.max())
+    eta = np.linspace(0, eos.valid[1], 40)
+    bar = eos.uncertainty("compressibility_factor", eta, samples=20_000)
+    # The bar is itself sampled, to 1 %.
+    assert np.all(bar / eos.compressibility_factor(eta) < 5e-4 * 1.03)
+    for count in (1, 3):
+        assert np.all(abs(misses(d, range(-count, 0))) < 3.5)
+
+
+def test_it_can_be_fitted_to_a_users_runs_alone():
+    truth, eta = hscore.build("reference", 5), np.linspace(0.05, 0.18, 6)
+    z = truth.compressibility_factor(eta)
+    eos = hscore.build("reference", 5, simulations=hscore.Simulation("mine", 5, eta, z, 1e-4 * z))
+    assert eos.valid == (0, 0.18)
+    assert eos.compressibility_factor(eta) == pytest.approx(z, rel=1e-4)
 
 
 def test_its_bars_cover_a_known_equation_from_noisy_data():
