@@ -1,0 +1,36 @@
+"""Wang & Ma's and Bonneville's forms, fitted by the host."""
+
+import numpy as np
+import pytest
+
+import hscore
+
+
+@pytest.mark.parametrize("d", range(2, 10))
+@pytest.mark.parametrize(
+    ("name", "exact", "shape"),
+    [
+        ("wang-ma", 8, lambda eta, eos: [eta**8 / (1 - eta) ** eos.d]),
+        (
+            "bonneville",
+            5,
+            lambda eta, eos: [
+                eta**q / (1 - eta / eos.parameters["rcp"]) / (1 - eta) ** 2 for q in (5, 6, 7)
+            ],
+        ),
+    ],
+)
+def test_a_refit_keeps_the_low_orders_and_leaves_nothing_for_its_terms(name, exact, shape, d):
+    eos = hscore.build(f"{name}:fit=least-squares", d)
+    assert eos.virial_coefficients(exact) == pytest.approx(hscore.virial_series(d).b[:exact])
+    (data,) = (one for one in hscore.simulations(d) if np.isfinite(one.Z_std).all())
+    eta, z, std = np.array([data.eta, data.Z, data.Z_std])[:, data.stable]
+    residuals = (eos.compressibility_factor(eta) - z) / std
+    for term in np.array(shape(eta, eos)) / std:
+        assert abs(term @ residuals) < 1e-4 * np.linalg.norm(term) * np.linalg.norm(residuals)
+    assert eos.uncertainty("pressure", eta[-1], samples=50) > 0
+
+
+def test_least_squares_finds_wang_and_mas_last_coefficient():
+    eos = hscore.build("wang-ma:fit=least-squares", 3)
+    assert eos.parameters["a8"] == pytest.approx(0.4, abs=0.05)  # printed to one digit
