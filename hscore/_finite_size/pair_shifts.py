@@ -53,7 +53,7 @@ def _ensemble(found: OnGrid, alpha: float, inverse: Inverse, particles: float) -
     def pair_density(densities: Array) -> Array:
         eta = sphere_volume(d) * float(densities @ spheres.diameters**d)
         moved = Spheres(d, eta, spheres.diameters, densities / densities.sum())
-        there = solve(found.grid, moved, found.closure, start=found.gamma)
+        there = solve(found.grid, moved, found.closure, start=found)
         return np.asarray(
             np.outer(densities, densities) * shifts.cavity(alpha, _gamma(there, inverse))
         )
@@ -80,7 +80,7 @@ def _cell(found: OnGrid, alpha: float, inverse: Inverse, period: float, cell: st
     def closure(gamma: Array, *_: Array) -> Array:
         return shifts.cavity(alpha, gamma - source) * (1 + source)
 
-    wrapped = solve(grid, spheres, closure, start=found.gamma, source=source)
+    wrapped = solve(grid, spheres, closure, start=found, source=source)
     in_cell = shifts.cavity(alpha, _gamma(wrapped, inverse)) * (1 + inverse(from_images))
     return in_cell - shifts.cavity(alpha, _gamma(found, inverse))
 

@@ -85,11 +85,11 @@ def _free_energy_terms(
     d: int, eta: float, diameters: tuple[float, ...], fractions: tuple[float, ...], alpha: float
 ) -> tuple[list[float], list[Array]]:
     """ln S(0), and the part of ln S(k) that can wrap, at densities just below and above."""
-    at_zero, wrapping, gamma = [], [], None
+    at_zero, wrapping, found = [], [], None
     for step in _LOG_DENSITY_STEPS:
         spheres = Spheres(d, eta * math.exp(step), np.array(diameters), np.array(fractions))
-        found = solve(coarse_grid(d, diameters), spheres, closure(alpha), start=gamma)
-        gamma, waves = found.gamma, spheres.modes(found.direct)
+        found = solve(coarse_grid(d, diameters), spheres, closure(alpha), start=found)
+        waves = spheres.modes(found.direct)
         at_zero.append(float(-np.log1p(-spheres.modes(found.direct_at_zero)).sum()))
         # The first two powers vanish past two diameters; left in, they make the transform ring.
         wrapping.append((-np.log1p(-waves) - waves - waves**2 / 2).sum(axis=-1))

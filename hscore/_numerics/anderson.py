@@ -8,9 +8,9 @@ from hscore._numerics.types import Array
 
 _MEMORY = 20
 _MIXING = 0.5
-_MOST_STEPS = 150
-# A residual that has grown so much past its least value will not come back.
-_DIVERGED = 1e3
+_MOST_STEPS = 300
+# A residual that has grown so much past its least value, or not halved in so many steps, is lost.
+_DIVERGED, _PATIENCE = 1e3, 30
 # Keeps the least squares regular when past steps are nearly parallel.
 _RIDGE = 1e-12
 
@@ -24,13 +24,15 @@ def anderson(residual: Callable[[Array], Array], start: Array, tolerance: float)
     changes, moves = np.empty((2, _MEMORY, len(start)))
     products = np.empty((_MEMORY, _MEMORY))
     x, miss, least = start, residual(start), np.inf
+    improved = 0
     step = _MIXING * miss / (1 + abs(miss).max())
     for count in range(_MOST_STEPS):
         size = abs(miss).max()
-        least = min(least, size)
+        if size < least / 2:
+            least, improved = size, count
         if size <= tolerance:
             return x
-        if not size < _DIVERGED * least:
+        if not size < _DIVERGED * least or count > improved + _PATIENCE:
             return None
         x, before = x + step, miss
         miss = residual(x)

@@ -11,7 +11,7 @@ from hscore._numerics.types import Array
 # With x² below 2d, the series of the mean wave has reached rounding error after so many terms.
 _WAVE_TERMS = 18
 # Past this dimension the series and the recurrence no longer meet.
-_HIGHEST_RECURRENCE = 24
+_HIGHEST_RECURRENCE = 18
 
 
 @functools.cache

@@ -39,14 +39,19 @@ class Panels:
 
     def interpolate(self, values: Array, x: Array) -> Array:
         """At a row of points between the outer edges."""
+        return self.interpolate_each(values, x[:, None]).reshape(len(x), *values.shape[1:])
+
+    def interpolate_each(self, values: Array, x: Array) -> Array:
+        """Each column of `values` at its own column of points."""
         panel = np.searchsorted(self.edges[1:-1], x, side="right")
-        local = ((x - self.middles[panel]) / self._half_widths[panel])[:, None]
-        powers = (_TO_POWERS @ self._by_panel(values)).swapaxes(0, 1).take(panel, axis=1)
-        result = powers[0]
-        for coefficient in powers[1:]:
+        local = (x - self.middles[panel]) / self._half_widths[panel]
+        powers = (_TO_POWERS @ self._by_panel(values)).swapaxes(0, 1)
+        places = panel * powers.shape[-1] + np.arange(powers.shape[-1])
+        result: Array = powers[0].take(places)
+        for coefficients in powers[1:]:
             result *= local
-            result += coefficient
-        return np.asarray(result.reshape(len(x), *values.shape[1:]))
+            result += coefficients.take(places)
+        return result
 
     def roughness(self, values: Array) -> Array:
         """Each panel's last Legendre coefficients: about the error of interpolating on it."""

@@ -65,6 +65,14 @@ class OnGrid:
     def direct_at_zero(self) -> Array:
         return self.grid.integral(self.direct_in_r)
 
+    def gamma_on(self, grid: Grid) -> Array:
+        """γ at the distances of another grid, and 0 past the end of its own."""
+        if grid is self.grid:
+            return self.gamma
+        own = self.grid.r_panels
+        gamma = own.interpolate(self.gamma[: len(own.nodes)], np.minimum(grid.r, own.end))
+        return np.where(grid.distances < own.end, gamma, 0)
+
 
 def _relaxed(start: OnGrid, source: Array | float, tolerance: float) -> OnGrid | None:
     """The solution nearest to a guess; None if there is none with a positive S(k)."""
@@ -83,7 +91,7 @@ def _relaxed(start: OnGrid, source: Array | float, tolerance: float) -> OnGrid |
     if found is None:
         return None
     solution = trial(found)
-    return solution if spheres.modes(solution.direct).max() < 1 else None
+    return solution if spheres.is_stable(solution.direct) else None
 
 
 @np.errstate(all="ignore")
@@ -92,16 +100,16 @@ def solve(
     spheres: Spheres,
     closure: Closure,
     *,
-    start: Array | None = None,
+    start: OnGrid | None = None,
     source: Array | None = None,
 ) -> OnGrid:
-    """From the γ of a nearby solution if one is given, or else by compressing the ideal gas.
+    """From a nearby solution if one is given, or else by compressing the ideal gas.
 
     A `source` is added to the γ(r) that the Ornstein-Zernike equation gives.
     """
     added = 0.0 if source is None else grid.packed(source)
     if start is not None:
-        found = _relaxed(OnGrid(grid, spheres, closure, start), added, _TOLERANCE)
+        found = _relaxed(OnGrid(grid, spheres, closure, start.gamma_on(grid)), added, _TOLERANCE)
         if found:
             return found
     gamma = slope = np.zeros(grid.in_core.shape)

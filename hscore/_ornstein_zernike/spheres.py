@@ -7,6 +7,8 @@ import numpy as np
 from hscore._numerics.types import Array
 from hscore._virial.conventions import sphere_volume
 
+_ROUNDING = 1e-14
+
 
 class Spheres:
     """A state. Lengths are in the largest diameter.
@@ -36,6 +38,10 @@ class Spheres:
         """The mean over the filled volume, which sets the length of the correlations."""
         return self.moment(self.d + 1) / self.moment(self.d)
 
+    def touching(self, distances: Array) -> Array:
+        """Which pairs are at contact, but for the rounding of a change of unit."""
+        return np.asarray(abs(distances - self.contacts) <= _ROUNDING * self.contacts)
+
     def indirect(self, direct: Array) -> Array:
         """γ(k) = h(k) - c(k), from c(k)."""
         chain = direct * self.densities
@@ -46,3 +52,12 @@ class Spheres:
     def modes(self, direct: Array) -> Array:
         """The eigenvalues of sqrt(ρ_i ρ_j) c_ij(k). Those of S(k) are 1/(1 - each)."""
         return np.linalg.eigvalsh(np.sqrt(np.outer(self.densities, self.densities)) * direct)
+
+    def is_stable(self, direct: Array) -> bool:
+        """Whether S(k) is positive and finite at each of these c(k)."""
+        scaled = np.sqrt(np.outer(self.densities, self.densities)) * direct
+        try:
+            factors = np.linalg.cholesky(np.eye(len(self.densities)) - scaled)
+        except np.linalg.LinAlgError:
+            return False
+        return bool(np.isfinite(factors).all())

@@ -12,6 +12,9 @@ from hscore._numerics.types import Array
 from hscore._ornstein_zernike.panels import Panels
 from hscore._virial.conventions import sphere_volume
 
+# Radians across one panel: of the fastest wave in r, and of the furthest distance in k.
+R_PHASE, K_PHASE = 25.0, 16.0
+
 
 def ball_volume(d: int) -> float:
     """Of the ball of radius 1."""
