@@ -1,52 +1,48 @@
 """The part of `hscore eval` that is about mixtures."""
 
+import itertools
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hscore._cli import options
-from hscore._cli.eval_table import species_column
+from hscore._cli.eval_table import MOST_PAIRED, species_column
 from hscore._cli.output import Row, say
 from hscore._cli.property_table import HEADINGS, emit_properties
-from hscore._eos.equation import EquationOfState
 from hscore._errors import InputError
 from hscore._mixtures.deviations import deviation
-from hscore._mixtures.mixture import PER_SPECIES, PROPERTIES, Mixture, mixture
+from hscore._mixtures.mixture import PER_PAIR, PER_SPECIES, PROPERTIES, Mixture
 from hscore._notation import counted
+from hscore._numerics.types import Array
 from hscore._plugins.records import MixtureSimulation
 from hscore._plugins.registry import installed
 
-# More chemical potentials than this do not fit across a screen.
-_SPECIES_SHOWN = 5
+# More chemical potentials than this do not fit across a screen, nor the pairs of more species.
+_SPECIES_SHOWN, _PAIRS_SHOWN = 5, 3
 
 
-def chosen_mixture(
-    fluid: EquationOfState,
+def chosen_sizes(
+    d: int,
     diameters: tuple[str, ...],
     fractions: tuple[str, ...],
     sizes: Path | None,
-    rule: str | None,
     file_options: dict[str, Any],
-) -> Mixture:
+) -> tuple[Array, Array]:
+    """The diameters and number fractions that the options give."""
     if sizes and (diameters or fractions):
         raise InputError("give --sizes, or --diameters and --fractions, but not both")
     if sizes:
         from hscore._readers.sizes import read_sizes
 
-        read = read_sizes(sizes, fluid.d, **file_options)
-        return mixture(fluid, diameters=read.diameters, fractions=read.fractions, rule=rule)
+        read = read_sizes(sizes, d, **file_options)
+        return read.diameters, read.fractions
     if not (diameters and fractions):
         raise InputError(
             "a mixture needs --diameters and --fractions, as in --diameters 1,0.5 "
             "--fractions 0.25,0.75, or a file of them with --sizes"
         )
-    return mixture(
-        fluid,
-        diameters=options.values(diameters, "--diameters"),
-        fractions=options.values(fractions, "--fractions"),
-        rule=rule,
-    )
+    return options.values(diameters, "--diameters"), options.values(fractions, "--fractions")
 
 
 def _against_simulation(mix: Mixture) -> str:
@@ -69,9 +65,14 @@ def show(mix: Mixture, rows: list[Row], form: str, *, has_errors: bool) -> None:
         headings |= {
             species_column(PROPERTIES[PER_SPECIES], i): f"mu_ex_{i}/kT" for i in range(1, count + 1)
         }
+    if count <= _PAIRS_SHOWN:
+        pairs = itertools.combinations_with_replacement(range(1, count + 1), 2)
+        headings |= {species_column(PROPERTIES[PER_PAIR], i, j): f"g_{i}{j}" for i, j in pairs}
     emit_properties(rows, form, headings)
     if count > _SPECIES_SHOWN and form == "table":
         say(f"note: --format csv or json also gives the {count} chemical potentials")
+    if _PAIRS_SHOWN < count <= MOST_PAIRED and form == "table":
+        say("note: --format csv or json also gives the contact values")
     unused = f"the rule {mix.rule.name} does not use the equation {mix.fluid.spec}"
     for note in mix.fluid.notes if mix.uses_fluid else [unused]:
         say(f"note: {note}")

@@ -1,5 +1,6 @@
 """The table of `hscore eval`: every property at some states, with errors and remarks."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Mapping
@@ -16,6 +17,9 @@ from hscore._mixtures.mixture import Mixture
 from hscore._numerics.types import Array
 from hscore._plugins.data import fluid_range, landmark
 from hscore._virial.conventions import sphere_volume
+
+# More species than this get no columns for their pairs.
+MOST_PAIRED = 20
 
 
 def _raised(flags: Mapping[str, bool]) -> list[str]:
@@ -70,9 +74,9 @@ def _mixture_remarks(mix: Mixture, eta: Array, samples: int, seed: int) -> list[
     return [remark(at, share) if inside else "outside the domain" for at, share, inside in states]
 
 
-def species_column(name: str, species: int) -> str:
-    """The column of one species' share of a property. They count from 1."""
-    return f"{name}_{species}"
+def species_column(name: str, *species: int) -> str:
+    """The column of one species' share of a property, or one pair's. They count from 1."""
+    return "_".join([name, *map(str, species)])
 
 
 def evaluate(
@@ -81,7 +85,9 @@ def evaluate(
     """A row for each of `values`, which are of "eta", "density" or "pressure"."""
     check_work(values.size, samples)
     if isinstance(system, Mixture):
-        volume, names = system.mean_volume, mixture.PROPERTIES
+        volume, names = system.mean_volume, dict(mixture.PROPERTIES)
+        if len(system.diameters) > MOST_PAIRED:
+            del names[mixture.PER_PAIR]
     else:
         volume = sphere_volume(system.d)
         names = {method: name for method, (name, _) in PROPERTIES.items()}
@@ -108,12 +114,10 @@ def evaluate(
         for method, name in names.items():
             value = getattr(system, method)(eta)
             std = error(method, value)
-            if value.ndim == 1:
-                columns |= {name: value, f"{name}_std": std}
-                continue
-            for i in range(value.shape[1]):
-                column = species_column(name, i + 1)
-                columns |= {column: value[:, i], f"{column}_std": std[:, i]}
+            species = range(value.shape[-1])
+            for index in itertools.combinations_with_replacement(species, value.ndim - 1):
+                column = species_column(name, *(i + 1 for i in index))
+                columns |= {column: value[:, *index], f"{column}_std": std[:, *index]}
         if isinstance(system, Mixture):
             remarks = _mixture_remarks(system, eta, samples, seed)
         else:

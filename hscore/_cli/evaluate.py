@@ -86,9 +86,11 @@ def eval_(
         return
 
     from hscore._cli import eval_mixture
+    from hscore._mixtures.mixture import mixture
 
     # With two files, --columns, --block and --encoding describe that of the coefficients.
     file_options = {} if equation["coefficients"] else equation["table"]
-    mix = eval_mixture.chosen_mixture(eos, diameters, fractions, sizes, rule, file_options)
+    chosen = eval_mixture.chosen_sizes(eos.d, diameters, fractions, sizes, file_options)
+    mix = mixture(eos, diameters=chosen[0], fractions=chosen[1], rule=rule)
     rows = evaluate(mix, variable, values, samples, seed)
     eval_mixture.show(mix, rows, form, has_errors=samples > 0)

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hscore._numerics.balls import cap
+from hscore._numerics.balls import cap, overlap
 from hscore._numerics.types import Array
 
 # B_ijk is analytic in ln σ within π of the real axis, and grows no faster than σ^d. So this many
@@ -73,6 +73,18 @@ def partner_sums(diameters: Array, fractions: Array, d: int) -> Array:
         sums[:, members] = at_sizes[:, start : start + len(own)] @ matrix.T
         start += len(own)
     return sums
+
+
+def contact_slopes(diameters: Array, fractions: Array, d: int) -> Array:
+    """∂g_ij/∂η at η = 0: the volume that a touching pair both deny to a third sphere, in the mean,
+    over the mean volume of a sphere.
+    """
+    shared = np.zeros((len(diameters), len(diameters)))
+    for members, sizes, matrix in _panels(diameters, d):
+        for size, weight in zip(sizes, fractions[members] @ matrix, strict=True):
+            reach = diameters + size
+            shared += weight * overlap(d, reach[:, None], reach, diameters[:, None] + diameters)
+    return np.asarray((shared + shared.T) / (2 * fractions @ diameters**d))
 
 
 @functools.cache

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hscore._eos.arrays import as_points
 from hscore._errors import InputError
-from hscore._mixtures.clusters import partner_sums
+from hscore._mixtures.clusters import contact_slopes, partner_sums
 from hscore._numerics.types import Array
 from hscore._virial.conventions import sphere_volume
 
@@ -110,3 +110,15 @@ class Composition:
             b = float(self.fractions @ reduced)
             found[n] = Average(b, n * (reduced - b) - (n - 1) * b * (self.relative_volumes - 1))
         return found
+
+    @cached_property
+    def contact_slopes(self) -> Array:
+        """∂g_ij/∂η at contact and at η = 0."""
+        return contact_slopes(self._sizes, self.fractions, self.d)
+
+    @cached_property
+    def collision_shares(self) -> Array:
+        """What each pair's contact value weighs in the pressure. They add up to 1."""
+        weights = np.outer(self.fractions, self.fractions)
+        weights *= (np.add.outer(self._sizes, self._sizes) / 2) ** self.d
+        return np.asarray(weights / weights.sum())

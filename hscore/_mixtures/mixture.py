@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hscore._eos import sampling
-from hscore._eos.arrays import BLOCK, elementwise, in_blocks
+from hscore._eos.arrays import BLOCK, MAX_POINTS, as_points, elementwise, in_blocks
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._eos.thermodynamics import Thermodynamics
@@ -35,14 +36,35 @@ PROPERTIES = {
     "pressure": "pressure",
     "excess_free_energy": "excess_free_energy",
     "excess_chemical_potentials": "excess_chemical_potential",
+    "isothermal_compressibility": "isothermal_compressibility",
+    "contact_values": "contact_value",
 }
-PER_SPECIES = "excess_chemical_potentials"
+PER_SPECIES, PER_PAIR = "excess_chemical_potentials", "contact_values"
 # How many sampled values an error bar holds in memory at once.
 _SAMPLED_BLOCK = 16 * BLOCK
 
 
-def _axis(trailing: tuple[int, ...]) -> tuple[str, int] | None:
-    return ("species", trailing[0]) if trailing else None
+def like_pairs(template: Any, values: Array, label: str) -> Any:
+    """Values with two last axes of species, labelled like `template` if it is a DataArray."""
+    if not hasattr(template, "coords"):
+        return values
+    return type(template)(
+        values, template.coords, (*template.dims, "species_i", "species_j"), label
+    )
+
+
+def _over(
+    compute: Callable[[Array], Array], at: Any, name: str, label: str, trailing: tuple[int, ...]
+) -> Any:
+    if len(trailing) < 2:
+        return elementwise(compute, at, name, label, ("species", trailing[0]) if trailing else None)
+    points = as_points(at, name)
+    if points.size * math.prod(trailing) > MAX_POINTS:
+        raise InputError(
+            f"{points.size} values of {name} for each pair of {trailing[0]} species is past the "
+            f"limit of {MAX_POINTS:.0e}"
+        )
+    return like_pairs(at, compute(points), label)
 
 
 def _pure_values(state: Thermodynamics, name: str, eta: Array) -> Array:
@@ -141,6 +163,14 @@ class Mixture:
         """In kT, with the species along a last axis."""
         return self._property("excess_chemical_potentials", eta)
 
+    def isothermal_compressibility(self, eta: Any) -> Any:
+        """∂ρ/∂(P/kT) at fixed composition, which is 1/Σ sqrt(x_i x_j) [S(0)⁻¹]_ij."""
+        return self._property("isothermal_compressibility", eta)
+
+    def contact_values(self, eta: Any) -> Any:
+        """g_ij at contact, with the species along two last axes. They give this pressure."""
+        return self._property("contact_values", eta)
+
     def effective_packing_fraction(self, eta: Any) -> Any:
         """The η at which the rule evaluates the pure fluid; NaN if it does not use it."""
         return self._property("effective_packing_fraction", eta)
@@ -177,7 +207,7 @@ class Mixture:
             spread = partial(self._spread, name, at_pressure, samples, seed)
             return in_blocks(spread, eta, max(1, _SAMPLED_BLOCK // samples), trailing)
 
-        return elementwise(errors, at, "the point", f"{name}_std", _axis(trailing))
+        return _over(errors, at, "the point", f"{name}_std", trailing)
 
     def _spread(self, name: str, at_pressure: bool, samples: int, seed: int, eta: Array) -> Array:
         values = self.fluid._error_bars(samples, seed).values
@@ -189,16 +219,20 @@ class Mixture:
             eta = eta + (pressure - sampled.pressure(eta)) / slope
         if name == "packing_fraction":
             return sampling.spread(eta)
-        if name != PER_SPECIES:
+        if name == PER_SPECIES:
+            terms, weights = sampled.potential_terms(eta), sampled.potential_weights.T
+        elif name == PER_PAIR:
+            terms, weights = sampled.contact_terms(eta), sampled.contact_weights.T
+        else:
             return sampling.spread(getattr(sampled, name)(eta))
-        terms = sampled.potential_terms(eta).swapaxes(1, 2)  # (points, terms, samples)
-        weights, group = sampled.potential_weights.T, max(1, _SAMPLED_BLOCK // terms[:, 0].size)
+        terms = terms.swapaxes(1, 2)  # (points, terms, samples)
+        group = max(1, _SAMPLED_BLOCK // terms[:, 0].size)
         groups = (weights[start : start + group] for start in range(0, len(weights), group))
         return np.hstack([sampling.spread(some @ terms) for some in groups])
 
     def _trailing(self, name: str) -> tuple[int, ...]:
         """The shape of a property at one point."""
-        return self.diameters.shape if name == PER_SPECIES else ()
+        return (len(self.diameters),) * {PER_SPECIES: 1, PER_PAIR: 2}.get(name, 0)
 
     def _property(self, name: str, eta: Any) -> Any:
         compute, trailing = getattr(self._thermodynamics, name), self._trailing(name)
@@ -206,7 +240,7 @@ class Mixture:
         def values(points: Array) -> Array:
             return in_blocks(compute, self._inside(points), trailing=trailing)
 
-        return elementwise(values, eta, "η", PROPERTIES.get(name, name), _axis(trailing))
+        return _over(values, eta, "η", PROPERTIES.get(name, name), trailing)
 
     def _inside(self, eta: Array) -> Array:
         """η, with NaN and a warning for what lies outside the domain."""

@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hscore._mixtures import contacts
 from hscore._mixtures.clusters import one_component
 from hscore._mixtures.composition import Average, Composition
 from hscore._numerics.memo import remembering
@@ -22,6 +23,8 @@ from hscore._tracing.dual import Dual, with_slope
 # Six rounds of 256 steps narrow a bracket to 4e-15 of its width.
 _STEPS, _ROUNDS = 256, 6
 _TINY = 1e-300
+# Below this η, powers of it underflow, and the second virial coefficient is all that counts.
+_EMPTY = 1e-50
 
 # A property of the pure fluid, by name, at some packing fractions; NaN outside its domain.
 PureValues = Callable[[str, Array], Array]
@@ -85,6 +88,11 @@ def _value(average: Average) -> float:
     return np.float64(average.value)  # so that a division by zero gives NaN, as on arrays
 
 
+def _plain(number: Any) -> Any:
+    """Without its slopes."""
+    return _plain(number.value) if isinstance(number, Dual) else number
+
+
 def _first_failure(holds: Callable[[Array], Array], end: float) -> tuple[float, float]:
     """A tight bracket round the least η in (0, end] at which `holds` is false, or round `end`."""
     low, high = 0.0, end
@@ -99,7 +107,7 @@ class MixedThermodynamics:
     """One rule on one composition, over a pure fluid or over all of its samples."""
 
     def __init__(self, rule: MixingRule, composition: Composition, values: PureValues) -> None:
-        self._rule, self._composition = rule, composition
+        self._rule, self._composition, self._values = rule, composition, values
         b2, b3 = one_component(composition.d)
         self._pure = _Pure(b2, b3, _PureFreeEnergy(values, b2))
 
@@ -107,7 +115,11 @@ class MixedThermodynamics:
         self, eta: Any, read: Callable[[Average], Any] = _value, pure: _Pure | None = None
     ) -> Any:
         own = eta.copy() if isinstance(eta, np.ndarray) else eta  # a rule may change it in place
-        return self._rule.free_energy(own, _Mix(self._composition, read), pure or self._pure)
+        energy = self._rule.free_energy(own, _Mix(self._composition, read), pure or self._pure)
+        if not np.any(_plain(eta) < _EMPTY):
+            return energy
+        # A rule may divide 0 by 0 there.
+        return np.where(eta < _EMPTY, self._composition.coefficients[2].value * eta, energy)
 
     def _energy_and_excess(self, eta: Any) -> tuple[Any, Any]:
         """a, and η ∂a/∂η, which is Z - 1."""
@@ -167,6 +179,36 @@ class MixedThermodynamics:
     def pressure_and_slope(self, eta: Array) -> tuple[Array, Array]:
         """P/kT, and its derivative in η."""
         return with_slope(self.pressure, eta)
+
+    def isothermal_compressibility(self, eta: Array) -> Array:
+        return np.asarray(1 / (self.pressure_and_slope(eta)[1] * self._composition.mean_volume))
+
+    def _mean_contact_value(self, eta: Array) -> Array:
+        """(Z - 1)/(b_2 η)."""
+        slope = with_slope(self._run, eta)[1] + 0 * eta
+        return np.asarray(slope / self._composition.coefficients[2].value)
+
+    @cached_property
+    def _one_size(self) -> "MixedThermodynamics":
+        return MixedThermodynamics(self._rule, Composition(self._composition.d, 1, 1), self._values)
+
+    def contact_terms(self, eta: Array) -> Array:
+        """The coefficients of the contact values' polynomial, along a third axis."""
+        effective = self.effective_packing_fraction(eta)
+        effective = np.where(np.isnan(effective), eta, effective)
+        pure = self._one_size._mean_contact_value(effective)
+        return contacts.terms(
+            self._composition, eta, self._mean_contact_value(eta), effective, pure
+        )
+
+    @cached_property
+    def contact_weights(self) -> Array:
+        """What each of those terms weighs in each pair's contact value: (terms, pairs)."""
+        return contacts.powers(self._composition).reshape(contacts.TERMS, -1)
+
+    def contact_values(self, eta: Array) -> Array:
+        """With the pairs along a third axis."""
+        return np.tensordot(self.contact_terms(eta), self.contact_weights, axes=1)
 
     @cached_property
     def end(self) -> float:
