@@ -10,8 +10,14 @@ from numpy.typing import ArrayLike
 import hscore
 from hscore._eos.thermodynamics import NEED_FREE_ENERGY, PROPERTIES
 from hscore._numerics.types import Array
+from hscore._virial.conventions import exact_low_orders
 
-__all__ = ["check_diagnostic", "check_method", "check_source"]
+__all__ = ["check_diagnostic", "check_method", "check_source", "check_theory"]
+
+# Of S(k), for the correlations beyond the last distance that is summed.
+_STRUCTURE_TOLERANCE = 2e-3
+# 2^d η in the dilute gas.
+_DILUTE = 2e-3
 
 
 def _require(condition: ArrayLike, subject: object, claim: str) -> None:
@@ -116,7 +122,6 @@ def check_method(spec: str, d: int, *, source: str = "best") -> bool:
 def check_source(name: str) -> None:
     """Raise AssertionError if the source lacks a citation, or if its convention looks wrong."""
     from hscore._plugins.registry import registry
-    from hscore._virial.conventions import exact_low_orders
 
     _, source = registry().find(hscore.CoefficientSource, name)
     _require(bool(source.citation), name, "has no citation")
@@ -134,3 +139,52 @@ def check_diagnostic(name: str, d: int = 3) -> None:
     registry().find(hscore.Diagnostic, name)
     for errors in hscore.compare(dimensions=d, samples=20)["diagnostic_errors"].values.flat:
         _require(f"diagnostic {name!r}" not in errors, name, errors)
+
+
+def _check_structure(pair: "hscore.PairStructure") -> None:
+    from hscore._numerics.balls import mean_wave
+    from hscore._ornstein_zernike.panels import Panels, spaced
+    from hscore._ornstein_zernike.transform import ball_volume
+
+    d, contacts = pair.d, np.add.outer(pair.diameters, pair.diameters) / 2
+    r = Panels(spaced([0.0, *contacts.flat, 2 + 18 / d], 0.25))
+    k = np.linspace(2, 12, 21) + d / 2
+    g, factor = pair.radial_distribution(r.nodes), pair.structure_factor(k)
+    _require(np.isfinite(g) & (g >= 0), pair, "g is negative or not finite")
+    _require(np.isclose(factor, factor.swapaxes(1, 2)), pair, "S is not symmetric in the species")
+    _require(np.linalg.eigvalsh(factor) > 0, pair, "S is not positive")
+    far = pair.structure_factor(1e4) - np.eye(len(contacts))
+    _require(abs(far) < 1e-3, pair, "S does not tend to 1 at large k")
+    waves = d * ball_volume(d) * r.weights * r.nodes ** (d - 1) * mean_wave(d, np.outer(k, r.nodes))
+    densities = pair.density * np.sqrt(np.outer(pair.fractions, pair.fractions))
+    transform = np.eye(len(contacts)) + densities * np.tensordot(waves, g - 1, 1)
+    claim = "S is not the transform of g: does its c(k) keep the cores empty?"
+    _require(abs(transform - factor) < _STRUCTURE_TOLERANCE, pair, claim)
+    if pair.own_error:
+        errors = pair.uncertainty("radial_distribution", r.nodes)
+        _require(np.isfinite(errors), pair, "its error bars are not finite")
+
+
+def check_theory(name: str, d: int) -> bool:
+    """Raise AssertionError if the theory is at odds with itself; False if it does not support d.
+
+    At a moderate density, S must be positive, tend to 1, and be the transform of a g that is 0 in
+    the cores. In a dilute gas, S(0) and the contact value must follow the virial series.
+    """
+    from hscore._plugins.registry import registry
+
+    _, theory = registry().find(hscore.StructureTheory, name)
+    if not theory.applies(d):
+        return False
+    top = min(hscore.fluid_range(d), (d + 1) / 2**d)
+    for sizes in ([1.0], [1.0, 0.7])[: 2 if theory.mixtures else 1]:
+        shares = [1 / len(sizes)] * len(sizes)
+        _check_structure(hscore.structure(name, d, eta=top / 3, diameters=sizes, fractions=shares))
+    eta = _DILUTE / 2**d
+    dilute = hscore.structure(name, d, eta=eta)
+    # The next terms are smaller by about 2^d η.
+    second = (1 - dilute.structure_factor(0)) / _DILUTE
+    _require(abs(second - 1) < 10 * _DILUTE, dilute, "S(0) lacks the second virial coefficient")
+    third = (dilute.radial_distribution(1) - 1) / (exact_low_orders(d)[3] * _DILUTE / 2)
+    _require(abs(third - 1) < 10 * _DILUTE, dilute, "g lacks the third virial coefficient")
+    return True

@@ -15,6 +15,7 @@ from hscore._plugins.records import (
     Reproduction,
     Simulation,
 )
+from hscore._plugins.structure_records import PairSimulation, StructureTheory
 
 if TYPE_CHECKING:
     import click
@@ -42,7 +43,7 @@ def hscore_diagnostics() -> Iterable[Diagnostic]:
 
 
 @_hookspec
-def hscore_reference_data() -> Iterable[Simulation | MixtureSimulation | Landmark]:
+def hscore_reference_data() -> Iterable[Simulation | MixtureSimulation | PairSimulation | Landmark]:
     """Simulation results and landmark packing fractions."""
     return ()
 
@@ -56,6 +57,12 @@ def hscore_reproductions() -> Iterable[Reproduction]:
 @_hookspec
 def hscore_mixing_rules() -> Iterable[MixingRule]:
     """Ways from a one-component equation of state to a mixture."""
+    return ()
+
+
+@_hookspec
+def hscore_structure_theories() -> Iterable[StructureTheory]:
+    """Ways to the pair structure: g(r) and S(k)."""
     return ()
 
 
@@ -82,6 +89,8 @@ KINDS: dict[type, Kind] = {
     Landmark: Kind("hscore_reference_data", "landmark", "landmarks"),
     Reproduction: Kind("hscore_reproductions", "paper", "papers"),
     MixingRule: Kind("hscore_mixing_rules", "mixing rule", "rules"),
+    StructureTheory: Kind("hscore_structure_theories", "theory", "theories"),
+    PairSimulation: Kind("hscore_reference_data", "simulation of pairs", "pairs"),
 }
 HOOK_OF = {record: kind.hook for record, kind in KINDS.items()}
 COMMANDS = "hscore_commands"

@@ -5,6 +5,7 @@ import inspect
 import os
 import types
 import warnings
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, overload
 
 import pluggy
@@ -31,7 +32,19 @@ class Registry:
         self.plugins: dict[str, Plugin] = {}
         self._implementations: dict[str, object] = {}
         self._offers: dict[str, list[Offer]] = {}
+        self._memo: dict[Hashable, Any] = {}
         self._load_entry_points()
+
+    def _forget(self) -> None:
+        self._offers.clear()
+        self._memo.clear()
+
+    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gave for this key, until a plugin comes or goes."""
+        if key not in self._memo:
+            self._memo[key] = make()
+        found: T = self._memo[key]
+        return found
 
     def _load_entry_points(self) -> None:
         disabled = {name.strip() for name in os.environ.get(DISABLE, "").split(",")} - {""}
@@ -60,7 +73,7 @@ class Registry:
         guards = self._guards(self.plugins[key], implementation)
         self._manager.register(type("Guards", (), guards), key)
         self._implementations[key] = implementation
-        self._offers.clear()
+        self._forget()
 
     def _guards(self, plugin: Plugin, implementation: object) -> dict[str, Any]:
         """A guard for each hook function, and a complaint about each that is meant as one."""
@@ -89,7 +102,7 @@ class Registry:
         if self.plugins.pop(name, None):
             self._manager.unregister(name=name)
             self._implementations.pop(name, None)
-            self._offers.clear()
+            self._forget()
 
     def call(self, hook: str) -> list[Offer]:
         """All that one hook yields, in pluggy's order, with the plugin that offers each."""

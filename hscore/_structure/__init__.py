@@ -1,0 +1,1 @@
+"""g(r) and S(k) from a theory, for one size or many."""
