@@ -40,6 +40,7 @@ from hscore._plugins.records import (
     Simulation,
 )
 from hscore._plugins.registry import installed, register, unregister
+from hscore._plugins.structure_records import PairSimulation, StructureTheory
 from hscore._version import __version__
 from hscore._virial.series import VirialSeries
 
@@ -56,11 +57,13 @@ if TYPE_CHECKING:
     from hscore._report.figures import figures
     from hscore._report.page import report
     from hscore._reproduce import reproduce
+    from hscore._structure.pair import PairStructure, structure
 
 # Loaded on first use, so that a quick evaluation pays for neither xarray nor Plotly.
 _LAZY = {
     "Coexistence": "_coexistence",
     "Mixture": "_mixtures.mixture",
+    "PairStructure": "_structure.pair",
     "check": "_check.verdict",
     "coexistence": "_coexistence",
     "compare": "_compare.comparison",
@@ -74,6 +77,7 @@ _LAZY = {
     "report": "_report.page",
     "reproduce": "_reproduce",
     "save": "_archive.netcdf",
+    "structure": "_structure.pair",
 }
 
 __all__ = [
@@ -101,12 +105,15 @@ __all__ = [
     "MixingRule",
     "Mixture",
     "MixtureSimulation",
+    "PairSimulation",
+    "PairStructure",
     "Parameter",
     "PluginError",
     "Rational",
     "Reproduction",
     "Simulation",
     "Singularity",
+    "StructureTheory",
     "UnknownNameError",
     "UnsupportedError",
     "VirialSeries",
@@ -132,6 +139,7 @@ __all__ = [
     "reproduce",
     "save",
     "simulations",
+    "structure",
     "unregister",
     "virial_series",
 ]

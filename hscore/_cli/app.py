@@ -17,6 +17,7 @@ from hscore._cli import (
     new_plugin,
     process,
     reproduce,
+    structure,
 )
 from hscore._cli.output import say
 from hscore._plugins.commands import plugin_commands
@@ -75,6 +76,7 @@ def _disable(_context: click.Context, _option: click.Parameter, names: tuple[str
         archive.report,
         archive.diff,
         evaluate.eval_,
+        structure.structure,
         export.export,
         fit.fit,
         coexistence.coexistence,

@@ -13,6 +13,7 @@ from hscore._errors import InputError
 from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.records import CoefficientSource, Diagnostic, Method, Parameter
 from hscore._plugins.registry import installed, registry
+from hscore._plugins.structure_records import StructureTheory
 from hscore._text import printable
 
 _RECORDS: dict[str, type[Any]] = {
@@ -20,6 +21,7 @@ _RECORDS: dict[str, type[Any]] = {
     "sources": CoefficientSource,
     "diagnostics": Diagnostic,
     "rules": MixingRule,
+    "theories": StructureTheory,
 }
 _DATA = ("coefficients", "simulations")
 
@@ -54,6 +56,8 @@ def _rows(topic: str, ds: Collection[int] | None) -> list[Row]:
             row["parameters"] = ", ".join(map(_parameter, item.parameters))
             row["constants"] = _constants(item)
             row["phase"] = item.phase
+        if isinstance(item, StructureTheory):
+            row["mixtures"] = item.mixtures
         if isinstance(item, CoefficientSource):
             row["in_best"] = item.in_best
         rows.append(
@@ -68,6 +72,7 @@ def _paragraphs(rows: list[Row]) -> None:
         facts += [row["phase"]] if row.get("phase", "fluid") != "fluid" else []
         facts += [row["parameters"]] if row.get("parameters") else []
         facts += [f"constants {row['constants']}"] if row.get("constants") else []
+        facts += ["mixtures too"] if row.get("mixtures") else []
         facts += ["in best"] if row.get("in_best") else []
         print(printable(row["name"] + (f"  [{'; '.join(facts)}]" if facts else "")))
         for text in filter(None, (row["summary"], row["citation"])):
