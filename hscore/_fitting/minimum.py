@@ -39,9 +39,8 @@ class Valley:
     def at(self, distances: Array, shift: Array | float = 0.0) -> Array:
         """A row of constants for each row of distances."""
         curve = np.einsum("cij,si,sj->sc", self.bends, distances, distances) / 2
-        return np.asarray(
-            np.clip(self.values + distances @ self.axes.T + curve + shift, *self.bounds)
-        )
+        straight = self.values + distances @ self.axes.T
+        return np.asarray(np.clip(straight + curve + shift, *self.bounds))
 
 
 def _named(problem: Problem, parts: Array) -> str:
@@ -87,10 +86,8 @@ class Minimum:
             low, high = self.problem.bounds
             if np.any((ends < low) | (ends > high)):
                 return 0 * self.residuals
-            return (
-                np.asarray(sum(map(self.problem.residuals, ends)) - 2 * self.residuals)
-                / _BEND_STEP**2
-            )
+            below, above = map(self.problem.residuals, ends)
+            return np.asarray((below - 2 * self.residuals + above) / _BEND_STEP**2)
 
         bends = np.zeros((count, count, count))
         for i, j in itertools.combinations_with_replacement(range(count), 2):
@@ -102,9 +99,8 @@ class Minimum:
     def doubts(self, valley: Valley, widening: float) -> Iterator[str]:
         """Why the error bars may mislead."""
         problem = self.problem
-        for name, value in itertools.compress(
-            zip(problem.names, self.values, strict=True), self.on_bound
-        ):
+        for i in np.flatnonzero(self.on_bound):
+            name, value = problem.names[i], self.values[i]
             yield f"{name} stopped at its bound, {value:.6g}, so the error bars are only a guide"
         weakest = _named(problem, self.right[-1])
         ends = valley.at(np.outer([-1, 1], np.eye(len(self.values))[-1]))
@@ -123,13 +119,14 @@ def examine(problem: Problem, values: Array) -> Minimum:
     residuals, jacobian = problem.residuals(values), problem.jacobian(values)
     effects = np.linalg.norm(jacobian, axis=0)
     where = problem.shown(values)
+    scatter = max(np.sqrt(np.mean(residuals**2)), 1)
     if not effects.all():
         idle = _named(problem, 1.0 * (effects == 0))
         raise BuildError(f"the data cannot fix {idle}, on which Z does not depend at {where}")
 
     # A constant on its bound cannot trade with the others, so it gets an axis of its own.
     low, high = problem.bounds
-    on_bound = np.minimum(values - low, high - values) * effects < _ON_BOUND
+    on_bound = np.minimum(values - low, high - values) * effects < _ON_BOUND * scatter
     directions = np.vstack([np.where(on_bound, 0, jacobian / effects), np.diag(1.0 * on_bound)])
     left, strengths, right = np.linalg.svd(directions, full_matrices=False)
     left = left[: len(residuals)]
@@ -140,7 +137,6 @@ def examine(problem: Problem, values: Array) -> Minimum:
         )
 
     found = Minimum(problem, values, residuals, on_bound, effects, left, strengths, right)
-    scatter = max(np.sqrt(np.mean(residuals**2)), 1)
     if np.linalg.norm(left.T @ residuals) > _CONVERGED * scatter:
         moving = _named(problem, found.response(residuals) * effects)
         raise BuildError(
