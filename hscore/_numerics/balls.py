@@ -8,10 +8,11 @@ import numpy as np
 from hscore._numerics import power_series as ps
 from hscore._numerics.types import Array
 
-# With x² below 2d, the series of the mean wave has reached rounding error after so many terms.
-_WAVE_TERMS = 18
+_NEAR_ZERO = {3: 1e-8, 4: 1e-8, 5: 0.2, 6: 0.3}
 # Past this dimension the series and the recurrence no longer meet.
-_HIGHEST_RECURRENCE = 18
+_HIGHEST_RECURRENCE = 16
+# Keeps 0/0 out of the waves, and overflow out of their recurrence.
+_TINY = 1e-15
 
 
 @functools.cache
@@ -49,41 +50,49 @@ def overlap(d: int, first: Array, second: Array, distance: Array) -> Array:
 
 
 @functools.cache
-def _wave_series(d: int) -> Array:
-    ratios = [-1 / (2 * n * (d + 2 * n - 2)) for n in range(1, _WAVE_TERMS)]
-    return np.cumprod([1.0, *ratios])
+def _wave_series(d: int) -> tuple[float, Array]:
+    """The x below which the recurrence loses more than two digits, and the series in x² there."""
+    reach = _NEAR_ZERO.get(d, d / 2)
+    terms = [1.0]
+    while abs(terms[-1]) * reach ** (2 * len(terms) - 2) > 1e-16:
+        terms.append(-terms[-1] / (2 * len(terms) * (d + 2 * len(terms) - 2)))
+    return reach, np.array(terms[:-1])
 
 
-def _by_recurrence(d: int, x: Array) -> Array:
-    """The mean wave from those of the lowest two dimensions of its parity; unstable at small x."""
-    if d == 1:
-        return np.asarray(np.cos(x))
-    if d == 3:
-        return np.asarray(np.sin(x) / x)
-    if d % 2:
-        lower, upper = np.cos(x), np.sin(x) / x
-    else:
+def _lowest_waves(d: int, x: Array) -> tuple[Array, Array]:
+    """The mean waves of the first two dimensions that are odd or even as d is."""
+    if d % 2 == 0:
         from scipy.special import j0, j1
 
-        if d == 2:
-            return np.asarray(j0(x))
-        lower, upper = j0(x), 2 * j1(x) / x
-    for n in range(4 - d % 2, d, 2):
-        lower, upper = upper, n * (n - 2) * (upper - lower) / (x * x)
-    return np.asarray(upper)
+        return j0(x), 2 * j1(x) / x
+    # One tangent costs less than a sine and a cosine, and several times less with AVX-512.
+    tangent = np.tan(0.5 * x)
+    twice_cosine_squared = 2 / (1 + tangent * tangent)
+    return twice_cosine_squared - 1, tangent * twice_cosine_squared / x
 
 
-@np.errstate(all="ignore")
-def mean_wave(d: int, x: Array) -> Array:
-    """exp(i k·r) averaged over the directions of d dimensions, at x = kr, for an array x ≥ 0.
+def mean_waves(d: int, x: Array) -> tuple[Array, Array]:
+    """exp(i k·r) at x = kr ≥ 0, averaged over a sphere in d dimensions, and over its ball.
 
-    With d + 2, it is the Fourier transform of a ball of radius r over that ball's volume.
+    The second is also the sphere's in d + 2 dimensions. x is an array.
     """
     if d > _HIGHEST_RECURRENCE:
         from scipy.special import hyp0f1
 
-        return np.asarray(hyp0f1(d / 2, -x * x / 4))
-    wave = _by_recurrence(d, x)
-    near = x < max(d / 2, 1.0)
-    wave[near] = np.polynomial.polynomial.polyval(x[near] ** 2, _wave_series(d))
-    return wave
+        return hyp0f1(d / 2, -x * x / 4), hyp0f1(d / 2 + 1, -x * x / 4)
+    reach, series = _wave_series(d + 2)
+    x = np.maximum(x, _TINY)
+    lower, upper = _lowest_waves(d, x)
+    is_near = x < reach
+    powers = np.vander(x[is_near] ** 2, len(series), increasing=True)
+    for n in range(4 - d % 2, d + 1, 2):
+        lower, upper = upper, (upper - lower) * (n * (n - 2)) / (x * x)
+    upper[is_near] = powers @ series
+    if d > 4:
+        lower[is_near] = powers @ (series * (1 + 2 * np.arange(len(series)) / d))
+    return lower, upper
+
+
+def mean_wave(d: int, x: Array) -> Array:
+    """The first of the `mean_waves`."""
+    return mean_waves(d - 2, x)[1] if d > 2 else mean_waves(d, x)[0]
