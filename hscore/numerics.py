@@ -5,7 +5,7 @@ function accepts a leading sample axis, so a builder made of them serves all sam
 from hscore._finite_size.ensemble import ensemble_shift
 from hscore._finite_size.pair_shifts import pair_shifts
 from hscore._finite_size.shifts import finite_size_shifts
-from hscore._numerics.balls import mean_wave
+from hscore._numerics.balls import mean_wave, mean_waves
 from hscore._numerics.blocking import blocked_ratio
 from hscore._numerics.pade import pade
 from hscore._numerics.power_series import derivative, divide, multiply, pad, polyval, power
@@ -28,6 +28,7 @@ __all__ = [
     "finite_size_shifts",
     "fluid_weights",
     "mean_wave",
+    "mean_waves",
     "multiply",
     "pad",
     "pade",
