@@ -119,7 +119,7 @@ def fitted_as_asked(
         spec = _with_coefficients(spec, fit_coefficients)
     series = chosen_series(spec, d, source, series)
     if simulations is not None or fit_range is not None:
-        if not (spec.constants or spec.takes_simulations):
+        if not spec.can_be_fitted:
             raise InputError(f"{spec.text()} has no constants to fit to simulations")
         spec = attrs.evolve(spec, simulations=_chosen_sets(spec, series, simulations, fit_range))
     return spec.build(series)

@@ -5,13 +5,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import attrs
 import click
 
 from hscore._build import fitted_as_asked
 from hscore._cli import file_options, options
 from hscore._errors import InputError
 from hscore._fitting.fit import FitWarning
-from hscore._plugins.building import parse_spec
+from hscore._plugins.building import Spec, parse_spec, spec_of
 from hscore._virial.series import MAX_TERMS
 
 
@@ -23,6 +24,20 @@ def _range(text: str | None) -> tuple[float, float] | None:
         return float(low or 0), float(high or math.inf)
     except ValueError:
         raise InputError(f"--range takes LOWEST:HIGHEST η, as in 0:0.45, not {text!r}") from None
+
+
+def _require_fit(spec: Spec) -> None:
+    """Refuse a spec that has nothing to fit, and name the choices of its parameters that have."""
+    if spec.can_be_fitted:
+        return
+    variants = [
+        attrs.evolve(spec, values={**spec.values, parameter.name: choice})
+        for parameter in spec.method.parameters
+        for choice in parameter.choices
+    ]
+    others = " or ".join(one.text() for one in variants if one.can_be_fitted)
+    advice = f"try {others}" if others else "a method declares them with hscore.Constant"
+    raise InputError(f"{spec.text()} has no constants left to fit; {advice}")
 
 
 @click.command()
@@ -72,11 +87,7 @@ def fit(
     from hscore._readers.simulation import read_simulation
 
     parsed = parse_spec(spec)
-    if not (parsed.constants or parsed.takes_simulations):
-        raise InputError(
-            f"{parsed.text()} has no constants left to fit; hscore list shows each method's "
-            "constants, and its parameter fit if it has one"
-        )
+    _require_fit(parsed)
     options.check_file_options(source, coefficients, convention, eta_max)
     if run and not simulation:
         raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
@@ -92,4 +103,6 @@ def fit(
         eos = fitted_as_asked(
             parsed, d, source, series, sets or None, _range(eta_range), fit_coefficients
         )
+    if not (eos.fit or spec_of(eos).simulations):
+        raise InputError(f"there are no simulations at d = {d} to fit {eos.spec} to")
     summarise(eos, form)

@@ -81,6 +81,10 @@ class Spec:
             raise PluginError(f"{culprit} are wrong: {describe(error)}") from error
         return [constant for constant in declared if constant.name not in self.held]
 
+    @property
+    def can_be_fitted(self) -> bool:
+        return bool(self.constants) or self.takes_simulations
+
     def with_simulations(self, sets: Sequence[Simulation]) -> "Spec":
         """With its constants fitted to those of its phase. A fit of its own stays as it is."""
         is_wanted = self.constants and all(one.phase == self.method.phase for one in sets)
@@ -100,7 +104,7 @@ class Spec:
 
     def _with_data(self, series: VirialSeries) -> "Spec":
         """With its simulations spelt out, so that a refit or another process has the same."""
-        if not (self.constants or self.takes_simulations):
+        if not self.can_be_fitted:
             return self
         sets, phase = self.simulations, self.method.phase
         if sets is None:

@@ -44,6 +44,8 @@ def test_the_table_says_all_that_a_fit_is_judged_by(fit):
     ("arguments", "message"),
     [
         (["pade", "-d", 3], "no constants left"),
+        (["bonneville", "-d", 3], "try bonneville:fit=least-squares"),
+        (["reference", "-d", 1], "no simulations at d = 1"),
         (["linear"], "give the dimension"),
         (["linear", "-d", 3, "--range", "0.4"], "LOWEST:HIGHEST"),
         (["linear", "-d", 3, "--particles", 500], "needs --simulation"),
