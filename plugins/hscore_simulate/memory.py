@@ -6,7 +6,7 @@ from numpy.typing import DTypeLike
 
 from hscore.numerics import Array
 from hscore_simulate.compiling import compiled
-from hscore_simulate.vectors import Memory, Vector, vectorised
+from hscore_simulate.vectors import LONG, Memory, Vector, vectorised
 
 _LINE = 64  # bytes
 
@@ -25,10 +25,16 @@ def prefetch(array: Memory, index: Vector) -> None:
     array.prefetch(index)
 
 
+@vectorised(types.int64)
+def _elements_per_line(array: Memory) -> Vector:
+    """A constant, which `array.itemsize` in a kernel is not."""
+    return Vector(array.builder, LONG(_LINE // array.itemsize))
+
+
 @compiled
 def prefetch_range(array: Array, first: int, count: int) -> None:
     """Ask for `count` elements of the flattened array."""
-    offset, step = 0, _LINE // array.itemsize
+    offset, step = 0, _elements_per_line(array)
     while offset < count:
         prefetch(array, first + offset)
         offset += step

@@ -204,9 +204,18 @@ def build(lists: Lists, positions: Array, radii: Array) -> bool:
 
 def separations(lists: Lists) -> Array:
     """The vector between each listed pair, in units of its contact distance."""
-    place = np.arange(lists.room)
-    i, column = np.nonzero((place >= lists.earlier[:, None]) & (place < lists.length[:, None]))
-    slot = i * lists.room + column
-    j = lists.neighbour[slot]
-    r = (lists.x[i] - lists.x[j] - lists.image[slot])[:, : len(lists.axes)]
-    return np.asarray(r / (lists.radius[i] + lists.radius[j])[:, None])
+    vectors = np.empty((int(lists.length.sum()) // 2, len(lists.axes)))
+    _fill_separations(lists, vectors)
+    return vectors
+
+
+@compiled
+def _fill_separations(lists: Lists, vectors: Array) -> None:
+    pair = 0
+    for i in range(len(lists.radius)):
+        for slot in range(i * lists.room + lists.earlier[i], i * lists.room + lists.length[i]):
+            j = lists.neighbour[slot]
+            for axis in range(len(lists.axes)):
+                r = lists.x[i, axis] - lists.x[j, axis] - lists.image[slot, axis]
+                vectors[pair, axis] = r / (lists.radius[i] + lists.radius[j])
+            pair += 1

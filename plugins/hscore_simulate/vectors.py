@@ -123,8 +123,8 @@ class Vector:
 class Memory:
     """A contiguous array, addressed as if it were flat."""
 
-    def __init__(self, builder: Any, start: Any) -> None:
-        self.builder, self.start = builder, start
+    def __init__(self, builder: Any, start: Any, itemsize: int) -> None:
+        self.builder, self.start, self.itemsize = builder, start, itemsize
 
     def _element(self, index: Vector) -> Any:
         return self.builder.gep(self.start, [index.to(LONG).scalar()])
@@ -160,7 +160,8 @@ def vectorised(result: Any) -> Callable[[Callable[..., Any]], Any]:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             def wrapped(kind: Any, value: Any) -> Any:
                 if isinstance(kind, types.Array):
-                    return Memory(builder, context.make_array(kind)(context, builder, value).data)
+                    start = context.make_array(kind)(context, builder, value).data
+                    return Memory(builder, start, context.get_abi_sizeof(start.type.pointee))
                 if isinstance(kind, types.Integer):
                     value = context.cast(builder, value, kind, types.int64)
                 return len(kind) if isinstance(kind, types.BaseTuple) else Vector(builder, value)
