@@ -14,7 +14,7 @@ _CACHED = 400_000
 
 @compiled
 def look_ahead(lists: Lists, events: Events) -> None:
-    """An event's data come in four stages, one a turn, since each tells where the next must look."""
+    """Fetch an event's data in four stages, one a turn: each tells where the next must look."""
     i = coming(events.agenda, 4)
     prefetch(events.record, i)
     prefetch(events.agenda.due, i)
@@ -28,7 +28,7 @@ def look_ahead(lists: Lists, events: Events) -> None:
 
 
 @compiled
-def _coming_pair(events: Events, ahead: int) -> tuple[int, int]:
+def _coming_pair(events: Events, ahead: int) -> tuple[int, np.int64]:
     i = coming(events.agenda, ahead)
     return i, np.int64(events.record[i].partner)
 

@@ -19,8 +19,7 @@ from hscore_simulate.tuning import binning
 _ROUNDING = 2e-6
 # Near pairs are sought among this many spheres at a time, whose lists then stay in the cache.
 _TILE = 1024
-_SLOTS_AHEAD = 8
-kernel = compiled
+_SLOTS_AHEAD = 8  # fetched for a sphere while it is sieved
 
 
 class Lists(NamedTuple):

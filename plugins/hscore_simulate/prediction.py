@@ -1,9 +1,10 @@
 """Each sphere's next event: a collision, or its arrival half a skin from where it began."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
 
 from hscore.numerics import Array
 from hscore_simulate import agenda, pairs
@@ -11,6 +12,7 @@ from hscore_simulate.agenda import Agenda
 from hscore_simulate.bits import append_bits
 from hscore_simulate.compiling import compiled
 from hscore_simulate.neighbours import Lists
+from hscore_simulate.vectors import Vector, vectorised
 
 RECORD = np.dtype(
     [
@@ -31,6 +33,14 @@ class Events(NamedTuple):
     record: Array
     agenda: Agenda
     candidates: Array  # scratch: the slots that pass the sieve
+
+
+def _choice(condition: Vector, one: Vector, other: Vector) -> Vector:
+    """Numba makes `one if condition else other` a branch, which is slow when it is a toss-up."""
+    return one.where(condition, other)
+
+
+_choose, _choose_whole = vectorised(types.float64)(_choice), vectorised(types.int64)(_choice)
 
 
 @compiled
@@ -71,14 +81,14 @@ def _examine(lists: Lists, events: Events, slot: int, now: float) -> None:
     contact = lists.radius[i] + lists.radius[j]
     time = (-ru - np.sqrt(ru * ru - uu * (rr - contact * contact))) / uu  # NaN if they miss
     is_sooner = (ru + uu * now < 0) & (time < event.time)
-    event.time = time if is_sooner else event.time  # choices, which unlike an `if` need no branch
-    event.partner = j if is_sooner else event.partner
-    event.place = place if is_sooner else event.place
+    event.time = _choose(is_sooner, time, event.time)
+    event.partner = _choose_whole(is_sooner, j, event.partner)
+    event.place = _choose_whole(is_sooner, place, event.place)
 
 
 @compiled
 def predict(
-    lists: Lists, events: Events, spheres: Iterable[int], now: float, done: int, is_start: bool
+    lists: Lists, events: Events, spheres: Iterable[Any], now: float, done: int, is_start: bool
 ) -> None:
     """Schedule the next events of some spheres. Together, their waits for memory overlap."""
     found = 0
