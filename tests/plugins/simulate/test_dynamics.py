@@ -96,3 +96,21 @@ def test_lists_that_are_too_short_grow_and_change_nothing(monkeypatch):
         lambda cell, room: allocate(cell, room if hasattr(cell, "lists") else 1),
     )
     assert simulate(2, 0.3, **settings)[0]["Z_N"] == usual["Z_N"]
+
+
+@pytest.mark.parametrize("case", [(9, 0.015, 2500, [1], None), (3, 0.4, 3000, [1], None)])
+def test_long_searches_list_every_near_pair_in_ascending_order(case):
+    """Across tiles at d = 9 and bins at d = 3. The order decides the last bits of a seed's Z."""
+    made = system(*case)
+    skin = made.sizes[0] / 4
+    lists = Cell(made, skin).listed(2 * np.random.default_rng(0).random((made.particles, made.d)))
+    x = lists.x[:, : made.d]
+    for i in range(0, made.particles, 499):
+        r = x - x[i]
+        # The nearest image is one of the nearest whole vector and the 2d next to it.
+        whole = np.rint(r)[:, None] + np.vstack([np.zeros(made.d), np.eye(made.d), -np.eye(made.d)])
+        distance = np.linalg.norm(r[:, None] - whole, axis=2)
+        distance[whole.sum(axis=2) % 2 == 1] = np.inf
+        expected = [j for j in np.flatnonzero(distance.min(axis=1) < 5 * skin) if j != i]
+        assert list(lists.neighbour[i * lists.room :][: lists.length[i]]) == expected
+        assert lists.earlier[i] == sum(j < i for j in expected)
