@@ -23,8 +23,10 @@ _SAMPLES_PER_COSINE = 3.5
 _CAUTION = 2.0
 # A rise of the spectrum that is less likely than this shows a slower process under the fast one.
 _RISE_BY_CHANCE = 0.1
-# The logarithm of the odds at which a series is taken for a running mean.
-_RUNNING_LOG_ODDS = 5.0
+# A weak, slow process can hide in a short series. Only its slowest cosines feel it.
+_ROWS_PER_COSINE = 12
+# A running mean is told by the logarithm of its odds, and by being at least this smooth.
+_RUNNING_LOG_ODDS, _RUNNING_CORRELATION = 2.0, 0.3
 
 
 @attrs.frozen(eq=False)
@@ -45,12 +47,17 @@ class Average:
         return np.asarray(self.error * special.stdtrit(self.freedom, tail) / special.ndtri(tail))
 
 
-def _independent_samples(series: Array) -> Array:
-    """A lower bound, from the correlation of each row with the next."""
-    rows = series.shape[-1]
+def _correlation(series: Array) -> Array:
+    """Of each row with the next."""
     centred = series - series.mean(axis=-1, keepdims=True)
-    correlation = (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / (centred**2).sum(axis=-1)
-    at_most = np.tanh(np.arctanh(correlation) + _CAUTION / math.sqrt(rows))
+    products = (centred[..., 1:] * centred[..., :-1]).sum(axis=-1)
+    return np.asarray(products / (centred**2).sum(axis=-1))
+
+
+def _independent_samples(series: Array) -> Array:
+    """A lower bound."""
+    rows = series.shape[-1]
+    at_most = np.tanh(np.arctanh(_correlation(series)) + _CAUTION / math.sqrt(rows))
     return np.nan_to_num(rows * (1 - at_most) / (1 + at_most))
 
 
@@ -62,7 +69,8 @@ def _slow_power(series: Array, first: int = 1) -> tuple[Array, Array]:
         index = np.maximum(count, 1).astype(int)[..., None] - 1
         return np.take_along_axis(summed, index, axis=-1)[..., 0]
 
-    most = math.isqrt(series.shape[-1])
+    rows = series.shape[-1]
+    most = max(_FEWEST_COSINES, min(math.isqrt(rows), rows // _ROWS_PER_COSINE))
     count = np.minimum(_independent_samples(series) // _SAMPLES_PER_COSINE, most)
     fewer = count // 2
     while (fewer >= _FEWEST_COSINES).any():
@@ -109,7 +117,8 @@ def is_running_mean(series: Array) -> Array:
     steps, k = abs(np.diff(series))[..., rows // 10 :], np.arange(2, rows + 1)[rows // 10 :]
     # Steps are given exponential distributions, which one wild step sways less than normal ones.
     gain = np.log(steps.mean(axis=-1) / (k * steps).mean(axis=-1)) + np.log(k).mean()
-    return np.asarray(len(k) * gain > _RUNNING_LOG_ODDS)
+    is_smooth = _correlation(series[..., rows // 10 :]) > _RUNNING_CORRELATION
+    return np.asarray(is_smooth & (len(k) * gain > _RUNNING_LOG_ODDS))
 
 
 def samples_of(running_mean: Array) -> Array:

@@ -2,9 +2,9 @@
 
     python tests/benchmarks/false_alarms.py [SERIES]
 
-The constants in hscore/_numerics/averaging.py were chosen on 30, 100 and 1,000 rows with the
-correlations 0, 0.5, 0.7, 0.85 and 0.97, and on white noise with a slow part of 0.95. The
-correlations here are others. The reference is exact, which is the worst case.
+The constants in hscore/_numerics/averaging.py were chosen on the correlations 0, 0.5, 0.7, 0.85
+and 0.97: alone, under white noise and as running means. Those here are others. The reference is
+exact, which is the worst case.
 """
 
 import sys
