@@ -81,7 +81,9 @@ def _sign_of_samples(roles: Roles) -> str | None:
     if not (size and amount) or amount[0] in roles.assigned:
         return None
     for line in table.skipped:
-        if table.rows[0].line < line.number < table.rows[-1].line:
+        ends_a_cell = line.text.count('"') % 2  # a quoted cell may hold a line break
+        is_subtitle = line.number < table.rows[0].line and not line.numbers
+        if line.number < table.rows[-1].line and not (ends_a_cell or is_subtitle):
             return f"line {line.number} has text among the rows"
     for column in roles.unassigned():
         cells = [row.cells[column] for row in table.rows]
