@@ -1,6 +1,7 @@
 """What `hscore compare` prints."""
 
 import math
+import statistics
 import textwrap
 
 import xarray as xr
@@ -12,7 +13,7 @@ from hscore._ranking.crystals import CrystalRanking, crystal_rankings
 from hscore._ranking.points import Accuracy
 from hscore._ranking.ranks import Ranking, rankings
 from hscore._ranking.standings import Standing
-from hscore._report import sentences
+from hscore._report import mixtures, sentences
 from hscore._report.rows import error_columns
 from hscore._report.tables import in_kt
 from hscore._text import printable
@@ -52,11 +53,12 @@ def _line(one: Standing, ranking: Ranking) -> Row:
     dense = percent(one.beyond.largest) + sentences.noise_mark(one.beyond)
     held_out = (one.held_out_error, one.held_out_dense_error)
     has_held_out = not all(map(math.isnan, held_out))
+    each, densest = map(sentences.held_out_error, held_out)
     return _place(one) | {
         "b_n used": one.uses,
         "error in Z (largest)": _error(one.z) if ranking.by_simulation else "",
         "dense": dense if ranking.dense else "",
-        "held out (densest)": "{} ({})".format(*map(percent, held_out)) if has_held_out else "",
+        "held out (densest)": f"{each} ({densest})" if has_held_out else "",
         "hidden b_n": percent(one.coefficient_error) if ranking.has_coefficient_ranks else "",
         "fault": _fault(one),
     }
@@ -98,7 +100,21 @@ def _print_crystals(ranking: CrystalRanking) -> None:
     print()
 
 
-def _print_rankings(ranked: list[Ranking], crystals: Crystals) -> None:
+def _print_rules(states: list[mixtures.State]) -> None:
+    """Of one dimension, with a column for each source of simulations."""
+    print(printable(f"d = {states[0].d}: the mixing rules, applied to {states[0].fluid}."))
+    _paragraph("Each entry is the median deviation of Z, with the largest in brackets.", "  ")
+    rows: dict[str, Row] = {rule: {"  rule": f"  {rule}"} for rule in mixtures.misses(states)}
+    for source in dict.fromkeys(state.source for state in states):
+        misses = mixtures.misses([state for state in states if state.source == source])
+        for rule, row in rows.items():
+            sizes = misses.get(rule, [math.nan])
+            row[printable(source)] = f"{percent(statistics.median(sizes))} ({percent(max(sizes))})"
+    print_table(list(rows.values()))
+    print()
+
+
+def _print_rankings(ranked: list[Ranking], crystals: Crystals, mixed: list[mixtures.State]) -> None:
     for ranking in ranked:
         verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
         print(printable(f"d = {ranking.d}: {verdict}"))
@@ -108,6 +124,8 @@ def _print_rankings(ranked: list[Ranking], crystals: Crystals) -> None:
         print()
         if ranking.d in crystals:
             _print_crystals(crystals[ranking.d])
+        if states := [state for state in mixed if state.d == ranking.d]:
+            _print_rules(states)
     _paragraph(_key(ranked))
 
 
@@ -147,13 +165,21 @@ def _print_answers(ranked: list[Ranking], crystals: Crystals) -> None:
         key += ["Without simulations, the error is that of predicting hidden coefficients b_n."]
     _paragraph(
         " ".join(
-            [*key, "For the full rankings and the dense fluid, add --full or give a single -d."]
+            [
+                *key,
+                "For the full rankings, the dense fluid, crystals and mixtures, add --full or give a single -d.",
+            ]
         )
     )
 
 
-def _print_summary(ranked: list[Ranking], crystals: Crystals, full: bool) -> None:
-    (_print_rankings if full or len(ranked) == 1 else _print_answers)(ranked, crystals)
+def _print_summary(
+    results: xr.Dataset, ranked: list[Ranking], crystals: Crystals, full: bool
+) -> None:
+    if full or len(ranked) == 1:
+        _print_rankings(ranked, crystals, mixtures.states(results))
+    else:
+        _print_answers(ranked, crystals)
     for note in sentences.simulation_notes(ranked):
         _paragraph(note)
 
@@ -192,7 +218,7 @@ def summarise(results: xr.Dataset, form: str, *, full: bool) -> None:
     """The rankings to stdout, and what failed to stderr."""
     ranked, crystals = rankings(results), crystal_rankings(require_comparison(results))
     rows = [row for ranking in ranked for row in _rows(results, ranking, crystals.get(ranking.d))]
-    emit(rows, form, lambda: _print_summary(ranked, crystals, full))
+    emit(rows, form, lambda: _print_summary(results, ranked, crystals, full))
     problems = [row["message"] for row in rows if row["status"] == "failed"]
     if "diagnostic_errors" in results:
         problems += results["diagnostic_errors"].values.ravel().tolist()

@@ -19,14 +19,20 @@ from hscore._virial.conventions import sphere_volume
 _PRESSURE = "pressure Pσ^d/kT"
 _NEAR = 0.015  # predictions this close to the simulated pressure are always drawn
 _HEADROOM = 4  # the diagram goes up to this many times the fluid's highest stable pressure
+_TIE_NOTE = (
+    "A level line joins a fluid to the crystal that it coexists with. Above that line the fluid, "
+    "and any glass, is metastable."
+)
+_SHADE_NOTE = "The shaded range lies between the landmarks of freezing and melting."
 _KEPT = 2  # a curve is kept up to this many times the height of the diagram
 
 
 @attrs.frozen
 class Prediction:
-    """Where one fluid equation meets the crystal: each value with its standard error."""
+    """Where a fluid meets the crystal, or a crystal the fluid: each value with its error."""
 
     method: str
+    phase: str
     fitted: bool
     pressure: tuple[float, float]
     freezing: tuple[float, float]
@@ -61,7 +67,9 @@ class Freezing:
         self._own = own_methods(self._here)
         self._phases = texts(self._here, "phase")
         self.solids = [name for name, phase in self._phases.items() if phase != "fluid"]
-        self.crystals = list(dict.fromkeys(texts(self._here, "freezing_crystal").values()))
+        tried = texts(self._here, "freezing_crystal")
+        # The crystals that the fluids were set against.
+        self.crystals = list(dict.fromkeys(v for k, v in tried.items() if k not in self.solids))
         self.simulated = (
             self._landmark("landmark_pressure", "freezing"),
             self._landmark("landmark_pressure_std", "freezing"),
@@ -69,7 +77,6 @@ class Freezing:
         self.measured = math.isfinite(self.simulated[0])
         self.predictions = self._predictions()
         crossing = {one.method for one in self.predictions}
-        tried = texts(self._here, "freezing_crystal")
         self.never_cross = [name for name in tried if name not in crossing]
 
     def _landmark(self, variable: str, name: str) -> float:
@@ -110,6 +117,7 @@ class Freezing:
         found = [
             Prediction(
                 method=method,
+                phase=self._phases[method],
                 fitted=fitted[method] == 1,
                 pressure=pressure,
                 freezing=freezing[method],
@@ -171,7 +179,7 @@ class Freezing:
     def _name_phases(self, figure: Plot, top: float) -> None:
         """Write each phase's name beside the first of its curves."""
         for phase, methods, height, shift in (
-            ("fluid", [one.method for one in self._ranking.standings], 0.5 / _HEADROOM, -60),
+            ("fluid", [one.method for one in self._ranking.standings], 0.4 / _HEADROOM, 32),
             ("crystal", self._of_phase("crystal"), 0.4, 35),
             ("glass", self._of_phase("glass"), 0.85, -28),
         ):
@@ -205,13 +213,13 @@ class Freezing:
             _PRESSURE,
             {"range": [self._ranking.top / 2, self._right_edge(top)]},
             {"range": [0, top]},
-            note="A level line joins a fluid to the crystal that it coexists with. Above that "
-            "line the fluid and the glass are metastable. The shaded range is the simulated one.",
         )
         self._name_phases(figure, top)
         low, high = (self._landmark("landmark_eta", name) for name in ("freezing", "melting"))
         if low < high:
             style.shade(figure, low, high, "coexistence")
+        notes = {_TIE_NOTE: bool(self.predictions), _SHADE_NOTE: low < high}
+        figure["layout"]["meta"]["note"] = " ".join(note for note, holds in notes.items() if holds)
         return figure
 
     def pressures(self, pick: Pick) -> Plot:

@@ -1,5 +1,6 @@
 """The figures of one dimension, from the Dataset alone."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -24,9 +25,11 @@ _REPRODUCED = 1e4 * EXACT  # a coefficient given back this closely differs by ro
 def simulated_points(here: xr.Dataset, y: Array, error: Array, prefix: str = "sim") -> list[Plot]:
     """A trace for each source of simulations, with `y` at each point."""
     eta, sources = here[f"{prefix}_eta"].values, here[f"{prefix}_source"].values
+    # The crystal's take their symbols from the other end of the list.
+    symbols = itertools.count() if prefix == "sim" else itertools.count(-1, -1)
     return [
         style.data_points(eta[sources == name], y[sources == name], name, i, error[sources == name])
-        for i, name in enumerate(filter(None, dict.fromkeys(sources)))
+        for i, name in zip(symbols, filter(None, dict.fromkeys(sources)), strict=False)
     ]
 
 

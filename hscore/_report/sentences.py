@@ -21,12 +21,17 @@ NOISE_MARK = "*"
 WITHIN_NOISE = "An asterisk marks what lies within the simulations' own error."
 HELD_OUT = (
     "A fit's held-out errors are its RMS errors at points that it was refitted without: each "
-    "point in turn, and the densest quarter together."
+    "point in turn, and the densest quarter together. “Ends” marks a refit that stops short."
 )
 
 
 def noise_mark(accuracy: Accuracy) -> str:
     return NOISE_MARK if accuracy.within_noise else ""
+
+
+def held_out_error(share: float) -> str:
+    """It is infinite where a refit ends before the points that were left out."""
+    return "ends" if math.isinf(share) else percent(share)
 
 
 def headline(ranked: Sequence[Ranking]) -> str:
@@ -122,10 +127,7 @@ def table_key(ranking: Ranking) -> str:
     if ranking.by_simulation:
         said.append(WITHIN_NOISE)
     if ranking.dense:
-        said += [
-            "The column “dense” is the largest error in the dense fluid.",
-            dense_basis(ranking),
-        ]
+        said.append("The column “dense” is the largest error in the dense fluid.")
     if ranking.has_held_out_errors:
         said.append(HELD_OUT)
     if ranking.by_simulation and ranking.has_coefficient_ranks:
@@ -146,8 +148,12 @@ def _held_out(one: Standing) -> list[str]:
         "each point left out in turn": one.held_out_error,
         "the densest quarter left out": one.held_out_dense_error,
     }
-    parts = [f"{percent(error)} with {way}" for way, error in ways.items() if not math.isnan(error)]
-    return [f"Refitted, it is off by {', and by '.join(parts)}."] if parts else []
+    parts = [
+        f"with {way}, it " + ("stops short" if math.isinf(error) else f"is off by {percent(error)}")
+        for way, error in ways.items()
+        if not math.isnan(error)
+    ]
+    return [f"Refitted {'; '.join(parts)}."] if parts else []
 
 
 def _own_error(one: Standing) -> str:

@@ -24,6 +24,10 @@ def in_percent(share: float) -> str:
     return percent(share).removesuffix(" %").replace("> ", ">")
 
 
+def held_out_in_percent(share: float) -> str:
+    return sentences.held_out_error(share) if math.isinf(share) else in_percent(share)
+
+
 def in_kt(energy: float) -> str:
     """For a column whose heading gives the unit."""
     return "–" if math.isnan(energy) else f"{energy:.2g}"
@@ -119,8 +123,8 @@ def _ranking_latex(table: Table) -> str:
         if ranking.dense:
             found["dense"] = _error(one.beyond.largest, one.beyond.within_noise)
         if ranking.has_held_out_errors:
-            found["held out"] = _error(one.held_out_error)
-            found["densest out"] = _error(one.held_out_dense_error)
+            found["held out"] = latex_text(held_out_in_percent(one.held_out_error))
+            found["densest out"] = latex_text(held_out_in_percent(one.held_out_dense_error))
         return found
 
     def cells(one: Standing) -> list[str]:
@@ -132,7 +136,7 @@ def _ranking_latex(table: Table) -> str:
         ["", "", "$b_n$", *in_z, "Error in"],
         ["Method", "Rank", "used", *kinds, r"$b_n$ (\%)"],
     ]
-    said = sentences.table_key(ranking)
+    said = f"{sentences.table_key(ranking)} {sentences.dense_basis(ranking)}".strip()
     if not all(one.sound for one in ranking.standings):
         said += f" {_UNSOUND_MEANS}"
     caption = " ".join([latex_prose(said), *map(latex_text, ranking.notes)])

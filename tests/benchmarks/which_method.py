@@ -15,7 +15,7 @@ from hscore._archive.normal_form import require_comparison
 from hscore._ranking.crystals import crystal_rankings
 from hscore._ranking.ranks import rankings
 from hscore._report import rows
-from hscore._report.tables import in_kt, in_percent
+from hscore._report.tables import held_out_in_percent, in_kt, in_percent
 
 PAGE = Path(__file__).parents[2] / "docs/which-method.md"
 PAPERS = (
@@ -48,7 +48,9 @@ def largest_when_dense(one):
 
 def held_out(one):
     errors = one.held_out_error, one.held_out_dense_error
-    return "" if all(map(math.isnan, errors)) else "{} ({})".format(*map(in_percent, errors))
+    return (
+        "" if all(map(math.isnan, errors)) else "{} ({})".format(*map(held_out_in_percent, errors))
+    )
 
 
 def lines(overview, entry, fitted, keep=lambda method: True):

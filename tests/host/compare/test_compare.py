@@ -1,9 +1,12 @@
 """What `compare` takes, and what it records."""
 
+import re
+
 import numpy as np
 import pytest
 
 import hscore
+from hscore._cli.compare_summary import summarise
 from hscore._compare.best_method import best_method
 from hscore._compare.method_rows import expand
 from hscore._ranking.ranks import rank
@@ -167,12 +170,14 @@ def test_mixing_rules_are_held_against_simulated_mixtures(register):
     )
 
 
-def test_a_users_mixture_judges_the_rules_or_is_named_as_unused():
+def test_a_users_mixture_judges_the_rules_or_is_named_as_unused(capsys):
     mine = hscore.MixtureSimulation("mine", 3, [1, 0.3], [1 / 16, 15 / 16], 0.45, 5.7012, 0.0012)
     results = hscore.compare("pieprzyk", 3, simulations=mine, samples=0)
     last = results.sel(d=3, rule="bmcsl").isel(mixture_point=-1)
     assert last["mixture_source"] == "mine"
     assert last["mixture_deviation"] == pytest.approx(5.659386 / 5.7012 - 1, abs=1e-6)
+    summarise(results, "table", full=False)
+    assert re.search(r"bmcsl .* 0\.73 % \(0\.73 %\)$", capsys.readouterr().out, re.MULTILINE)
     with pytest.warns(hscore.HscoreWarning, match="mine at d = 3 judges no mixing rule"):
         hscore.compare("speedy-crystal", 3, simulations=[mine], samples=0)
     with pytest.raises(hscore.InputError, match="d = 3, which is not among"):

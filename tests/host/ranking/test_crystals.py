@@ -82,3 +82,16 @@ def test_a_crystals_simulation_never_vanishes_in_silence():
     with pytest.warns(hscore.HscoreWarning, match="no equation of a crystal is compared"):
         results = hscore.compare("henderson", 2, simulations=RUNS, samples=0)
     assert results["crystal_sim_Z"].values.ravel() == pytest.approx(Z)
+
+
+def test_a_crystals_own_coexistence_point_is_drawn_and_listed(results, tmp_path):
+    is_cell = results["method"] == "cell"
+    point = {"freezing_pressure": 9.2, "freezing_eta": 0.7, "melting_eta": 0.72}
+    results = results.assign(
+        {k: xr.where(is_cell, v, np.nan) + 0 * results["d"] for k, v in point.items()}
+    )
+    tie = [t for t in hscore.figures(results, 2)["phases"].data if t.name == "cell"][-1]
+    assert (tie.x, tie.y) == ((0.7, 0.72), (9.2, 9.2))
+    hscore.report(results, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Where each crystal melts" in page
