@@ -163,14 +163,8 @@ def _print_answers(ranked: list[Ranking], crystals: Crystals) -> None:
         key += [sentences.headline(ranked), "In brackets is the largest deviation."]
     if not all(ranking.by_simulation for ranking in ranked):
         key += ["Without simulations, the error is that of predicting hidden coefficients b_n."]
-    _paragraph(
-        " ".join(
-            [
-                *key,
-                "For the full rankings, the dense fluid, crystals and mixtures, add --full or give a single -d.",
-            ]
-        )
-    )
+    key += ["For every rank, the dense fluid, crystals and mixtures, add --full or give one -d."]
+    _paragraph(" ".join(key))
 
 
 def _print_summary(

@@ -205,7 +205,7 @@ def compare(
     ds = _dimensions(dimensions, own_series, built, own_sets)
     known = _known(ds, source, own_series, built)
     models = {d: series_or_ideal(d, known[d]) for d in ds}
-    catalog = [*installed(Simulation), *installed(MixtureSimulation)]
+    catalog: list[AnySimulation] = [*installed(Simulation), *installed(MixtureSimulation)]
     all_sets = [*(one for one in catalog if one.d in ds and not models[one.d].eta_max), *own_sets]
     pure = [one for one in all_sets if isinstance(one, Simulation)]
     mixtures = [one for one in all_sets if isinstance(one, MixtureSimulation)]
