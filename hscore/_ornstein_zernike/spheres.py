@@ -1,6 +1,6 @@
 """A fluid of hard spheres, and the Ornstein-Zernike equation between its pair functions."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from hscore._numerics.types import Array
 from hscore._virial.conventions import sphere_volume
 
 _ROUNDING = 1e-14
+_sphere_volume = cache(sphere_volume)
 
 
 class Spheres:
@@ -18,7 +19,7 @@ class Spheres:
 
     def __init__(self, d: int, eta: float, diameters: Array, fractions: Array) -> None:
         self.d, self.eta, self.diameters, self.fractions = d, eta, diameters, fractions
-        self.density = eta / (sphere_volume(d) * self.moment(d))
+        self.density = eta / (_sphere_volume(d) * self.moment(d))
 
     def moment(self, power: int) -> float:
         """The number average of a power of the diameter."""

@@ -35,12 +35,16 @@ FUNCTIONS = {
     "intensity": ("k", "I"),
 }
 _WEIGHTED = ("measured_structure_factor", "intensity")
-# So many values are worked on at once, which bounds the memory.
-_BLOCK = 250_000
+# Points times species that are worked on at once: in k, as many as stay in the processor's cache.
+_BLOCKS = {"r": 100_000, "k": 12_500}
 # Where melting is not known, it is taken to lie at this many times the top of the fluid.
 _SUPERCOOLED = 1.3
 _ONE = np.ones(1)
 _ONE.flags.writeable = False
+
+# glibc hands freed memory back to the system until a larger block has been freed. Mapping the
+# blocks' temporaries in again and again would triple the time for many sizes.
+np.empty(2**21)
 
 
 class PairStructure:
@@ -183,7 +187,7 @@ class PairStructure:
             warn(f"{message}; the result is NaN", DomainWarning)
             row = np.where(is_valid, row, 0)
         values = np.empty((len(row), *trailing))
-        size = max(1, _BLOCK // count)
+        size = max(1, _BLOCKS[variable] // count)
         with charged_to(self.theory, self._model.state):
             for start in range(0, len(row), size):
                 block = slice(start, start + size)
@@ -271,7 +275,8 @@ def structure(
     A mixture has `diameters` and number `fractions`, and may name its mixing `rule`.
     """
     if not isinstance(theory, StructureTheory):
-        theory = registry().find(StructureTheory, theory)[1]
+        find = partial(registry().find, StructureTheory, theory)
+        theory = registry().remembered(("theory", str(theory)), find)[1]
     if d is None and not isinstance(fluid, EquationOfState):
         raise InputError(f"give the dimension, as in structure({theory.name!r}, d=3, eta=0.3)")
     d = dimension(fluid.d if d is None and isinstance(fluid, EquationOfState) else d)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hscore.numerics import Array, Correlations, mean_wave, solve_closure
+from hscore.numerics import Array, Correlations, mean_waves, solve_closure
 
 # Below this η, corrections to g are under 1e-7, which their formulas lose to rounding.
 DILUTE = 1e-4
@@ -20,7 +20,8 @@ DILUTE = 1e-4
 def _rod_weights(k: Array, state: Any) -> tuple[Array, Array]:
     """Φ = -n₀ ln(1 - n₁)."""
     x, void = np.outer(k, state.diameters / 2), 1 - state.eta
-    weights = np.stack([np.cos(x), state.diameters * mean_wave(3, x)], axis=-1)
+    ends, body = mean_waves(1, x)
+    weights = np.stack([ends, state.diameters * body], axis=-1)
     return weights, -np.array([[0, 1], [1, state.density / void]]) / void
 
 
@@ -39,15 +40,15 @@ def _sphere_kernel(state: Any) -> Array:
 def _sphere_weights(k: Array, state: Any) -> tuple[Array, Array]:
     radii = state.diameters / 2
     x = np.outer(k, radii)
-    shell, ball = mean_wave(3, x), mean_wave(5, x)
+    shell, ball = mean_waves(3, x)
     squared = x * x
     cosine = shell - squared * ball / 3
-    weights = np.empty((len(k), 4, len(radii)))
-    weights[:, 0] = cosine + squared * shell / 2
-    weights[:, 1] = radii / 2 * (shell + cosine)
-    weights[:, 2] = 4 * math.pi * radii**2 * shell
-    weights[:, 3] = 4 * math.pi / 3 * radii**3 * ball
-    return weights.swapaxes(1, 2), _sphere_kernel(state)
+    weights = np.empty((4, *x.shape))
+    np.add(cosine, 0.5 * squared * shell, out=weights[0])
+    np.multiply(radii / 2, shell + cosine, out=weights[1])
+    np.multiply(4 * math.pi * radii**2, shell, out=weights[2])
+    np.multiply(4 * math.pi / 3 * radii**3, ball, out=weights[3])
+    return weights.transpose(1, 2, 0), _sphere_kernel(state)
 
 
 def separable(k: Array, state: Any) -> tuple[Array, Array] | None:
@@ -65,7 +66,7 @@ def _direct(state: Any, k: Array) -> Array:
 def equal_spheres_direct(eta: float, k: Array) -> Array:
     """The same w M wᵀ for one size, multiplied out for speed."""
     x, y = k / 2, eta / (1 - eta)
-    shell, ball = mean_wave(3, x), mean_wave(5, x)
+    shell, ball = mean_waves(3, x)
     surfaces = (2 + 3 * y) * (3 * shell**2 - (x * ball) ** 2 / 3)
     volumes = (1 + 3 * y) ** 2 * (2 * shell + y * ball) * ball
     return np.asarray(-math.pi / 6 / (1 - eta) * (surfaces + volumes))[:, None, None]
@@ -119,12 +120,12 @@ def solve(state: Any) -> Correlations:
             direct_in_r=partial(_rods_direct_in_r, state),
         )
     if state.d == 3:
-        harmonic = np.outer(state.diameters, state.diameters) / state.contacts
-        crowding = math.pi / 4 * state.density * state.moment(2) * harmonic / void
+        harmonic = state.diameters[:, None] * state.diameters / state.contacts
+        slope = math.pi / 4 * state.density * state.moment(2) / void**2
         return Correlations(
             state,
             partial(equal_spheres_direct, state.eta) if is_pure else partial(_direct, state),
-            contact_values=(1 + crowding) / void,
+            contact_values=1 / void + slope * harmonic,
             direct_in_r=partial(_spheres_direct_in_r, state),
         )
     return solve_closure(state, lambda gamma, *_: 1 + gamma)

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from hscore.numerics import Array, Correlations, mean_wave
+from hscore.numerics import Array, Correlations, mean_waves
 from hscore_structure import percus_yevick
 
 
 def _antiderivative(rate: Array | complex, k: Array, r: float) -> Array:
     """Of 4π exp(rate (r - 1)) sin(kr)/k in r, which is the transform of exp(rate (r - 1))/r."""
-    waves = rate * r * mean_wave(3, k * r) - np.cos(k * r)
+    cosine, sinc = mean_waves(1, k * r)
+    waves = rate * r * sinc - cosine
     return np.asarray(4 * math.pi * np.exp(rate * (r - 1)) * waves / (rate**2 + k**2))
 
 
