@@ -43,7 +43,7 @@ def hscore_diagnostics() -> Iterable[Diagnostic]:
 
 
 @_hookspec
-def hscore_reference_data() -> Iterable[Simulation | MixtureSimulation | PairSimulation | Landmark]:
+def hscore_reference_data() -> Iterable[Simulation | MixtureSimulation | Landmark]:
     """Simulation results and landmark packing fractions."""
     return ()
 
@@ -63,6 +63,12 @@ def hscore_mixing_rules() -> Iterable[MixingRule]:
 @_hookspec
 def hscore_structure_theories() -> Iterable[StructureTheory]:
     """Ways to the pair structure: g(r) and S(k)."""
+    return ()
+
+
+@_hookspec
+def hscore_pair_simulations() -> Iterable[PairSimulation]:
+    """Simulated g(r). It has a hook of its own, so that only commands which need it read it."""
     return ()
 
 
@@ -90,7 +96,7 @@ KINDS: dict[type, Kind] = {
     Reproduction: Kind("hscore_reproductions", "paper", "papers"),
     MixingRule: Kind("hscore_mixing_rules", "mixing rule", "rules"),
     StructureTheory: Kind("hscore_structure_theories", "theory", "theories"),
-    PairSimulation: Kind("hscore_reference_data", "simulation of pairs", "pairs"),
+    PairSimulation: Kind("hscore_pair_simulations", "simulation of pairs", "pairs"),
 }
 HOOK_OF = {record: kind.hook for record, kind in KINDS.items()}
 COMMANDS = "hscore_commands"

@@ -1,15 +1,14 @@
 """The records of pair structure: theories, and the simulations that judge them."""
 
+import math
 from collections.abc import Callable, Collection, Iterable
-from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
-from attrs.validators import gt, is_callable, le, optional
-from numpy.typing import ArrayLike
+from attrs.validators import gt, le, optional
 
-from hscore._errors import InputError, PluginError
+from hscore._errors import InputError
 from hscore._numerics.types import Array
 from hscore._ornstein_zernike.correlations import Correlations
 from hscore._plugins.records import _DIMENSIONS, _column, _name
@@ -76,43 +75,40 @@ class StructureTheory:
 
 
 @attrs.frozen(eq=False)
-class Bins:
-    """g_ij as its means over shells between `edges`, with the axes (shells, species, species).
-
-    `g_std` is the noise of each value. Unknown errors are NaN.
-    """
-
-    edges: Array = attrs.field(converter=_column)
-    g: Array = attrs.field(converter=_column)
-    g_std: Array = attrs.field(converter=_column)
-
-
-@attrs.frozen(eq=False)
 class PairSimulation:
     """Simulated g(r) of one state, for an infinite system.
 
-    `read()` returns the edges of some shells in r, the mean of g over each shell's volume, and its
-    error. For a mixture the last two have the species along two last axes. It is called on first
-    use, so that a command which needs no g(r) pays for none.
+    `g` holds its means over the volumes of the shells between `edges`. It has the axes (shells,
+    species, species), of which one size may leave out the last two. `contact_values` has the axes
+    (species, species). What is unknown is NaN.
     """
 
     name: str
     d: int = attrs.field(converter=dimension)
     eta: float = attrs.field(validator=[gt(0), le(1)])
-    read: Callable[[], tuple[ArrayLike, ArrayLike, ArrayLike]] = attrs.field(
-        validator=is_callable()
-    )
+    edges: Array = attrs.field(converter=_column)
+    g: Array = attrs.field(converter=_column)
+    g_std: Array = attrs.field(default=math.nan, converter=_column)
     diameters: Array = attrs.field(default=1.0, kw_only=True, converter=_column)
     fractions: Array = attrs.field(default=1.0, kw_only=True, converter=_column)
+    contact_values: Array = attrs.field(default=math.nan, kw_only=True, converter=_column)
+    contact_values_std: Array = attrs.field(default=math.nan, kw_only=True, converter=_column)
     citation: str = attrs.field(default="", kw_only=True)
     note: str = attrs.field(default="", kw_only=True)
 
-    @cached_property
-    def bins(self) -> Bins:
-        edges, g, g_std = (np.asarray(one, dtype=float) for one in self.read())
-        shape = (len(edges) - 1, len(self.diameters), len(self.diameters))
-        if not g.size == g_std.size == np.prod(shape) or not np.all(np.diff(edges) > 0):
-            raise PluginError(
-                f"{self.name}: g needs rising edges, and a value and an error between"
-            )
-        return Bins(edges, g.reshape(shape), g_std.reshape(shape))
+    def __attrs_post_init__(self) -> None:
+        if not np.all(np.diff(self.edges) > 0) or not np.isfinite(self.g).all():
+            raise InputError(f"{self.name}: the edges must rise, and g must be finite")
+        pairs = (len(self.diameters),) * 2
+        shells = (len(self.edges) - 1, *pairs)
+        shapes = {
+            "g": shells,
+            "g_std": shells,
+            "contact_values": pairs,
+            "contact_values_std": pairs,
+        }
+        for name, shape in shapes.items():
+            values = getattr(self, name)
+            if values.size != math.prod(shape) and (values.size > 1 or name == "g"):
+                raise InputError(f"{self.name}: {name} needs the shape {shape}, not {values.shape}")
+            object.__setattr__(self, name, _column(np.resize(values, shape)))
