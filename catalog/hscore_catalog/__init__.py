@@ -6,7 +6,7 @@ from pathlib import Path
 
 import hscore
 from hscore.numerics import convert, sphere_volume
-from hscore_catalog import own
+from hscore_catalog import own, pairs
 from hscore_catalog.tables import Row, Table
 
 FOLDER = Path(__file__).parent
@@ -89,3 +89,8 @@ def hscore_reference_data() -> Iterator[
         yield from read_simulations(path, close_packing)
     yield from own.read_fluids(FOLDER / "runs")
     yield from own.read_mixtures(FOLDER / "runs")
+
+
+@hscore.hookimpl(tryfirst=True)
+def hscore_pair_simulations() -> Iterator[hscore.PairSimulation]:
+    yield from pairs.read_pairs(FOLDER / "runs" / "pairs")
