@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     from hscore._export.languages import export
     from hscore._mixtures.mixture import Mixture, mixture
     from hscore._readers.coefficients import read_coefficients
-    from hscore._readers.simulation import read_simulation
+    from hscore._readers.simulation import read_runs, read_simulation
     from hscore._report.figures import figures
     from hscore._report.page import report
     from hscore._reproduce import reproduce
@@ -73,6 +73,7 @@ _LAZY = {
     "load": "_archive.netcdf",
     "mixture": "_mixtures.mixture",
     "read_coefficients": "_readers.coefficients",
+    "read_runs": "_readers.simulation",
     "read_simulation": "_readers.simulation",
     "report": "_report.page",
     "reproduce": "_reproduce",
@@ -133,6 +134,7 @@ __all__ = [
     "mixture",
     "numerics",
     "read_coefficients",
+    "read_runs",
     "read_simulation",
     "register",
     "report",

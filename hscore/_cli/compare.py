@@ -58,7 +58,7 @@ def compare(
     from hscore._cli.compare_summary import summarise
     from hscore._compare.workers import on_every_core
     from hscore._readers.coefficients import read_all_coefficients
-    from hscore._readers.simulation import read_simulations
+    from hscore._readers.simulation import read_all_runs
 
     options.check_file_options(source, coefficients, convention, eta_max)
     if run and not simulation:
@@ -76,9 +76,7 @@ def compare(
             lacking = ", ".join(map(str, others))
             say(f"{coefficients.name} lacks d = {lacking}, so the best known are used there")
     ds = ds or list(series) or None
-    sets = [
-        one for path in simulation for one in read_simulations(path, ds, **table, **run).values()
-    ]
+    sets = [one for path in simulation for one in read_all_runs(path, ds, **table, **run)]
     with progress("compared", lines=4) as report, on_every_core():
         results = hscore.compare(
             method or None,
