@@ -1,4 +1,4 @@
-"""The figures of docs/which-method.md: `reference`, and every method in every dimension."""
+"""The figures of `reference` in docs/which-method.md."""
 
 import sys
 from pathlib import Path
@@ -48,32 +48,5 @@ def error_bars():
         summary(f"the {count} densest left out together, d = 4 to 9", sigmas)
 
 
-def every_method():
-    """The largest deviation from the stable fluid's simulations, in %; for disks to density 0.8."""
-    for method in sorted(hscore.installed(hscore.Method), key=lambda one: one.name):
-        cells = []
-        for d in DIMENSIONS:
-            top = 0.8 * np.pi / 4 + 1e-9 if d == 2 else hscore.fluid_range(d)
-            sets = [one for one in hscore.simulations(d) if np.isfinite(one.Z_std).all()]
-            eta, z = (np.concatenate([getattr(one, k) for one in sets]) for k in ("eta", "Z"))
-            try:
-                eos = hscore.build(method.name, d)
-            except (hscore.UnsupportedError, hscore.BuildError):
-                cells.append("")
-                continue
-            if eos.domain_end <= top or eos.domain_start > 0:
-                cells.append("ends")
-                continue
-            worst = 100 * abs(eos.compressibility_factor(eta[eta <= top]) / z[eta <= top] - 1).max()
-            cells.append(
-                "> 100"
-                if worst > 100
-                else np.format_float_positional(worst, 2, fractional=False, trim="-")
-            )
-        if method.phase == "fluid":
-            print(f"| `{method.name}` | {' | '.join(cells)} |")
-
-
 if __name__ == "__main__":
     error_bars()
-    every_method()
