@@ -72,12 +72,6 @@ def _box_error(d: int, eta: Array, particles: Array) -> Array:
     return error
 
 
-def _crystal_correction(z: Array, particles: Array) -> tuple[Array, Array]:
-    """The centre of mass moves freely, so only N - 1 spheres are caged, as among rods."""
-    shift = np.where(np.isfinite(particles), (z - 1) / particles, 0.0)
-    return shift, _CRYSTAL_DOUBT * shift
-
-
 @np.errstate(all="ignore")
 def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Array, Array]:
     """What to add to Z of so many particles, and the error of doing so.
@@ -86,7 +80,11 @@ def correction(eos: EquationOfState, eta: Array, particles: Array) -> tuple[Arra
     a glass, and in a fluid's box under two diameters wide.
     """
     if eos.phase == "crystal":
-        return _crystal_correction(eos.compressibility_factor(eta), particles)
+        # The centre of mass moves freely, so only N - 1 spheres are caged, as among rods.
+        shift = np.where(
+            np.isfinite(particles), (eos.compressibility_factor(eta) - 1) / particles, 0
+        )
+        return shift, _CRYSTAL_DOUBT * shift
     is_finite = np.isfinite(particles) & (eta > 0)
     is_fluid = is_finite & (eta < (landmark(eos.d, "melting") or eos.domain_end))
     is_fluid &= eos.phase == "fluid"
@@ -124,10 +122,7 @@ def to_infinite(simulation: Simulation, eos: EquationOfState) -> Simulation:
 
     `eos` supplies the derivatives of the pressure. Points whose N is unknown stay as they are.
     """
-    if simulation.phase == "crystal":
-        shift, error = _crystal_correction(simulation.Z, simulation.particles)
-    else:
-        shift, error = correction(eos, simulation.eta, simulation.particles)
+    shift, error = correction(eos, simulation.eta, simulation.particles)
     return attrs.evolve(
         simulation,
         Z=simulation.Z + shift,

@@ -41,13 +41,18 @@ class Species:
         """That of a sphere with the mean volume."""
         return float((np.power(self.diameters, d) @ np.array(self.fractions)) ** (1 / d))
 
+    @property
+    def is_complete(self) -> bool:
+        numbers = self.diameters + self.fractions
+        return len(self.diameters) == len(self.fractions) and not math.isnan(sum(numbers))
+
     def checked(self, place: str) -> "Species":
         diameters, total = self.diameters, sum(self.fractions)
-        if len(diameters) != len(self.fractions) or math.isnan(sum(diameters) + total):
+        if not self.is_complete:
             raise InputError(
                 f"{place} is of a mixture, but does not give the diameter and the number fraction "
                 "of each species. Give --diameters and --fractions, or name their columns, as in "
-                "--columns sigma1=2,sigma2=3,x1=4"
+                "--columns sigma1=2,sigma2=3,x1=4. If it is of one size, give --sigma"
             )
         if min(diameters) <= 0 or min(self.fractions) < 0 or abs(total - 1) > _ROUNDED_TOTAL:
             raise InputError(
@@ -109,6 +114,8 @@ def species_of(
         stated = {plain(one.key): one.value + one.several for one in row.settings.values()}
         cells = {name: row.cells[column] for name, column in columns.items()}
         stated |= {name: cell for name, cell in cells.items() if cell.lower() not in MISSING}
+        if "sigma" in options:  # it states one size, which only a row's own list overrules
+            stated = {name: cell for name, cell in cells.items() if name in _LISTS}
         lists = {
             _LISTS[name]: numbers_in(text)
             for name, text in stated.items()

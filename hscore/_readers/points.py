@@ -101,8 +101,9 @@ def read_points(conditions: Conditions, d: int) -> Points:
     particles = _particles(units, column)
     counts = {x.column for x in taken if isinstance(x, Stated) and x.name == "N"}
     table.require_one_decimal_mark(rows, [i for i in numeric if i not in counts])
-    if conditions.mixtures:
-        taken += [conditions.column(*pair) for pair in species_columns(roles).items()]
+    species = species_columns(roles)
+    if conditions.mixtures or "diameters" in species:
+        taken += [conditions.column(*pair) for pair in species.items()]
     points = Points(
         range(len(rows)), eta, measured.z, measured.error, particles, _flagged(conditions)
     )

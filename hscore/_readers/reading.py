@@ -132,6 +132,8 @@ class Reading:
             lines = [row.line for row in conditions.rows]
             if self.is_single and kind != single:
                 warn(f"{place}, line {listed(lines)}: left out, as a {kind}; read_runs reads it")
+            elif len(groups) > 1 and not all(one.is_complete for one in conditions.mixtures):
+                warn(f"{place}, line {listed(lines)}: left out, as mixtures that lack a fraction")
             elif kind == "mixture":
                 pairs = zip(conditions.mixtures, lines, strict=True)
                 checked = [species.checked(f"{place}, line {line}") for species, line in pairs]

@@ -22,6 +22,7 @@ from hscore._tables.text import Text, listed, log
 
 # A run that goes on from another prints their common step again, to within this share of Z.
 _REPEATED = 1e-3
+_TELLING_ROWS = 10
 
 
 @attrs.frozen
@@ -59,10 +60,12 @@ def _is_half_written(rows: Sequence[Row], text: Text) -> bool:
     *recent, last = rows[len(rows) // 2 - 1 :]
     if last.line < len(text.lines):
         return False
-    cell = last.cells[-1]
-    is_short = len(cell) < min(len(row.cells[-1]) for row in recent)
-    lacks_cells = bool(last.misfit) and not cell
-    return lacks_cells or (text.is_cut and (is_short or not parse(cell)))
+    cell, above = last.cells[-1], [row.cells[-1] for row in recent]
+    if last.misfit:
+        return not cell
+    # Only many rows show how long a number should be.
+    is_short = len(rows) >= _TELLING_ROWS and len(cell) < min(map(len, above))
+    return text.is_cut and bool(parse(above[-1])) and (is_short or not parse(cell))
 
 
 def measured_rows(roles: Roles, text: Text) -> Table:

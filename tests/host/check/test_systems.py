@@ -64,6 +64,16 @@ def test_a_mixture_is_never_judged_as_one_size(text, message, fluid):
         hscore.check(read(text), fluid)
 
 
+def test_the_user_can_say_that_there_is_one_size():
+    (found,) = read("eta,Z,d1,d2\n0.3,3.984(1),0.1,0.2", sigma=1)
+    assert isinstance(found, hscore.Simulation)
+
+
+def test_beside_a_fluid_a_mixture_with_no_fractions_is_left_out():
+    with pytest.warns(hscore.HscoreWarning, match="line 3: left out"):
+        assert len(read(f"eta,diameters,Z\n0.3,1,3.984(1)\n0.35,1 0.3,{Z}")) == 1
+
+
 def test_the_rules_own_error_counts_and_a_bias_still_shows(fluid):
     states = [one for one in installed(hscore.MixtureSimulation) if one.d == 3]
     result = hscore.check(states, fluid)

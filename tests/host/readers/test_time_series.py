@@ -123,6 +123,11 @@ def test_a_whole_last_line_needs_no_line_break():
     assert pytest.approx([2 * STEADY.mean()]) == read(series(STEADY).rstrip(), density=0.5).Z
 
 
+def test_nor_does_one_that_ends_with_a_word():
+    text = "step P stage\n" + "\n".join(f"{i} {p} run" for i, p in enumerate(STEADY))
+    assert pytest.approx([2 * STEADY.mean()]) == read(text, density=0.5).Z
+
+
 def test_rows_with_no_pressure_are_left_out_unless_they_end_the_series():
     with pytest.warns(hscore.HscoreWarning, match="line 2: left out"):
         assert (
