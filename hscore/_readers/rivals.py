@@ -15,6 +15,7 @@ from hscore._readers.hints import hints_at
 from hscore._readers.logs.table import Log
 from hscore._readers.reading import Reading, Run
 from hscore._readers.simulation_columns import simulation_roles
+from hscore._readers.time_series import is_series
 from hscore._readers.units import PRESSURES, STATES
 from hscore._tables.headings import looks_like_error
 from hscore._tables.table import Table
@@ -88,6 +89,12 @@ def _spare_columns(conditions: Conditions) -> list[int]:
         and (roles.roles[i] is None or table.heading(i).lower() in ("t", "n"))
         and (np.array(table.values(i)) > 0).all()
     ]
+
+
+def _is_steady(conditions: Conditions, column: int) -> bool:
+    """Within a time series, only the temperature may fluctuate."""
+    values = conditions.roles.table.values(column)
+    return not is_series(conditions.roles) or bool(np.mean(np.diff(values) == 0) > 0.5)
 
 
 def _as_read(conditions: Conditions, option: str) -> tuple[Stated | None, str]:
@@ -166,13 +173,14 @@ def _of_mixtures(conditions: Conditions, spare: list[int]) -> Iterator[Rival]:
 def _rivals(reading: Reading) -> list[Rival]:
     conditions = Conditions(reading.roles, reading.roles.table.rows, reading.options)
     spare, found = _spare_columns(conditions), list[Rival]()
+    steady = [column for column in spare if _is_steady(conditions, column)]
     for option, (roles, _) in _CONDITIONS.items():
         if option not in reading.options and not {*roles} & {*reading.roles.assigned}:
             with contextlib.suppress(InputError):  # a faulty setting that the reading did not need
-                found += _of_condition(conditions, option, spare)
-    found += _of_quantities(conditions, spare)
+                found += _of_condition(conditions, option, spare if option == "kT" else steady)
+    found += _of_quantities(conditions, steady)
     if not {"sigma", "diameters"} & {*reading.options}:
-        found += _of_mixtures(conditions, spare)
+        found += _of_mixtures(conditions, steady)
     supported = [one for one in found if one.is_supported]
     for first, second in itertools.combinations(supported, 2):
         keep = f"{first.keep} {second.keep}"

@@ -96,4 +96,6 @@ def plain_log(
             output.others.append(Line(number, line))
         else:
             output.add(text, number, cells(line))
-    return [output.table(text, 1, settings, *meanings(output.header))] if output.rows else []
+    if not output.rows or output.rows[0][0] != header_line + 1:
+        return []
+    return [output.table(text, 1, settings, *meanings(output.header))]

@@ -128,6 +128,12 @@ def test_tables_of_hoomd_and_of_ave_time(header, columns):
     assert read(text, density=0.5, columns=columns) == pytest.approx(EXPECTED)
 
 
+def test_a_title_with_such_a_name_makes_no_log():
+    assert read("from runs/pressure\nrho Z\n0.5 3.27", particles=500) == pytest.approx(
+        (math.pi / 12, 3.27, 500)
+    )
+
+
 def test_hoomds_beta_p_is_not_divided_again(caplog):
     header = f"Simulation.timestep,hpmc.compute.SDF.betaP,{THERMO}.volume,{THERMO}.num_particles\n"
     text = header + rows("{step},{p},1000,500", range(50)) + header
