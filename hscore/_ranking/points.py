@@ -19,7 +19,8 @@ _FALSE_ALARMS = 0.01
 class Accuracy:
     """Relative deviations from simulation, in a few numbers. NaN if any deviation is undefined.
 
-    `chi`, the square root of χ², and `within_noise` rest on the points that have an error.
+    `chi`, the square root of χ², rests on the points that have an error. `within_noise` needs all
+    of them to have one.
     """
 
     error: float = math.nan
@@ -74,7 +75,8 @@ class Points:
             error_std=spread / math.hypot(rms, self.noise),
             largest=float(abs(miss).max()),
             chi=chi,
-            within_noise=bool(chdtrc(sigmas.size, chi**2) > _FALSE_ALARMS),
+            within_noise=sigmas.size == miss.size
+            and bool(chdtrc(miss.size, chi**2) > _FALSE_ALARMS),
         )
 
 

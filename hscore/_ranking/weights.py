@@ -22,7 +22,8 @@ def range_weights(eta: Array, start: float) -> Array:
     if len(distinct) < 2:
         return np.ones(len(eta)) / len(eta)
     edges = np.array([start, *(distinct[:-1] + distinct[1:]) / 2, distinct[-1]])
-    return (np.diff(edges) / copies / (edges[-1] - start))[which]
+    shares: Array = np.diff(edges) / (edges[-1] - start)
+    return shares[which] / copies[which]
 
 
 def fluid_weights(d: int, eta: ArrayLike) -> Array:

@@ -64,7 +64,7 @@ def grouped(standings: Sequence[Standing], by_simulation: bool = True) -> dict[s
     return groups
 
 
-def error_columns(one: Standing | None) -> dict[str, float | bool | None]:
+def error_columns(one: Standing | None) -> dict[str, object]:
     """For CSV and JSON; empty for a method that has no standing."""
     return {
         "ranked_error": one and one.z.error,

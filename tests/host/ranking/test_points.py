@@ -67,3 +67,10 @@ def test_the_headline_is_the_rms_against_the_true_fluid():
     assert ranking.standings[0].score == pytest.approx(
         np.sqrt(np.mean((z / true - 1) ** 2)), rel=0.07
     )
+
+
+def test_a_point_of_unknown_error_cannot_be_within_it():
+    ones = np.ones(2)
+    judged = split_fluid(3, np.array([0.1, 0.2]), ones, np.array([NOISE, np.nan]), ones).ranked
+    found = judged.accuracy(np.array([0, 0.1]))
+    assert (found.chi, found.within_noise, found.error) == (0, False, pytest.approx(0.05))
