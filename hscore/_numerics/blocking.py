@@ -24,12 +24,18 @@ class Ratio:
     value: float
     std: float
     has_plateau: bool
+    noise_of_std: float  # the relative error of `std` itself
 
 
 def block_error(residuals: Array, blocks: int) -> float:
     """The error of a series' sum, from its residuals about the mean, cut into so many blocks."""
     sums = np.add.reduceat(residuals, np.arange(blocks) * len(residuals) // blocks)
     return math.sqrt(sums @ sums * blocks / (blocks - 1))
+
+
+def _noise(blocks: int) -> float:
+    """The relative error of an error that comes from so many blocks."""
+    return 1 / math.sqrt(2 * (blocks - 1))
 
 
 def blocked_ratio(top: Array, bottom: Array, most_blocks: float = math.inf) -> Ratio:
@@ -41,6 +47,7 @@ def blocked_ratio(top: Array, bottom: Array, most_blocks: float = math.inf) -> R
     first, *fewer = [cuts for cuts in _CUTS if cuts <= max(most_blocks, _CUTS[-1])]
     std = error(first)
     for cuts in fewer:
-        if error(cuts) > std * (1 + _SIGNIFICANT / math.sqrt(2 * (cuts - 1))):
+        if error(cuts) > std * (1 + _SIGNIFICANT * _noise(cuts)):
             std = error(cuts)
-    return Ratio(value, std, has_plateau=std < _NO_PLATEAU * error(_CUTS[0]))
+    has_plateau = std < _NO_PLATEAU * error(_CUTS[0])
+    return Ratio(value, std, has_plateau, _noise(first))

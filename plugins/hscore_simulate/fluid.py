@@ -114,7 +114,10 @@ class Fluid:
         return z_std <= self.run.precision * z
 
     def measured(self, state: State) -> Row:
-        z, z_std = analysis.measured_z(self.run.system, state["blocks"])
+        # It waited if it stopped at the precision, and had missed that at an earlier look.
+        second_look = self.plan.shortest + self.plan.segment
+        waited = second_look <= state["collisions"] < (self.run.collisions or math.inf)
+        z, z_std = analysis.measured_z(self.run.system, state["blocks"], waited=waited)
         return {
             "Z_N": z,
             "Z_N_std": z_std,

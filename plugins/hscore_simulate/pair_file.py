@@ -45,20 +45,20 @@ def _rate(counts: Array, exposures: Array) -> tuple[Array, Array]:
 
 
 def _ideal_pairs(system: System, within: Array) -> Array:
-    """The pairs of an ideal gas within each distance, in the diameters' unit."""
-    reach = within * system.sizes.max() / max(system.diameters)
+    """The pairs of an ideal gas within each distance, in largest diameters."""
+    reach = within * system.sizes.max()
     return np.asarray(
         tuning.share_of_cell(system.d, reach) * np.outer(system.counts, system.counts)
     )
 
 
 def _contacts(system: System) -> Array:
-    return np.add.outer(system.diameters, system.diameters).round(_DIGITS) / 2
+    return (np.add.outer(system.relative, system.relative) / 2).round(_DIGITS)
 
 
 def _shifts(system: System, r: Array) -> tuple[Array, Array]:
     """What to add to g of N spheres at each distance, and its error."""
-    composition = {"diameters": system.diameters, "fractions": system.fractions}
+    composition = {"diameters": system.relative, "fractions": system.fractions}
     try:
         shifts = pair_shifts(
             system.d, system.eta, system.particles, r, cell="checkerboard", **composition
@@ -114,7 +114,7 @@ def _dataset(row: Row, ends: Sequence[tuple[Engine, State]]) -> "xr.Dataset":
     engine = cast(fluid.Fluid, ends[0][0])
     system, tallies = engine.run.system, [fluid.tally(state) for _, state in ends]
     largest = max(system.diameters)
-    edges = (engine.schedule.bins.edges * largest).round(_DIGITS)
+    edges = engine.schedule.bins.edges.round(_DIGITS)
     variables: dict[str, Any] = {}
     for name, (value, std) in _quantities(system, edges, tallies).items():
         dims = ("r", *_SPECIES)[-value.ndim :]
@@ -122,8 +122,8 @@ def _dataset(row: Row, ends: Sequence[tuple[Engine, State]]) -> "xr.Dataset":
         variables[f"{name}_std"] = dims, std.astype(_STORED), {"long_name": f"error of {name}"}
     centres = ((edges[:-1] + edges[1:]) / 2).round(_DIGITS)
     coordinates = {
-        "r": ("r", centres, {"long_name": "distance, in the diameters' unit"}),
-        "r_bounds": (("r", "bound"), np.column_stack([edges[:-1], edges[1:]])),
+        "r": ("r", largest * centres, {"long_name": "distance, in the diameters' unit"}),
+        "r_bounds": (("r", "bound"), largest * np.column_stack([edges[:-1], edges[1:]])),
         "diameter": (_SPECIES[0], list(system.diameters)),
         "fraction": (_SPECIES[0], list(system.fractions)),
         "period": system.period * largest,

@@ -29,7 +29,7 @@ class Schedule:
 
 
 def _bins(system: System) -> distances.Bins:
-    smallest = min(system.diameters) / max(system.diameters) + _ROUNDING
+    smallest = min(system.relative) + _ROUNDING
     width = next((one for one in _WIDTHS if one <= _WIDTHS[0] * smallest), _WIDTHS[-1])
     first = math.floor(smallest / width)
     last = math.floor(min(system.period / 2, _LONGEST_REACH) / width + _ROUNDING)

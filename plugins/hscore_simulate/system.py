@@ -13,7 +13,8 @@ import numpy as np
 import hscore
 from hscore.numerics import Array, sphere_volume
 
-MOST_DIMENSIONS, MOST_PARTICLES = 24, 4_000_000
+# In more dimensions, no cell that is wide enough has collisions that can be found in time.
+MOST_DIMENSIONS, MOST_PARTICLES = 18, 4_000_000
 # In largest diameters. Below 2 a sphere could touch two images of another; the rest is the skin.
 _SHORTEST_PERIOD, _USUAL_PERIOD = 2.1, 2.5
 _USUAL_PARTICLES = 1024
@@ -60,9 +61,14 @@ class System:
         return tuple(count / self.particles for count in self.counts)
 
     @property
+    def relative(self) -> tuple[float, ...]:
+        """The diameters, in the largest."""
+        return tuple(diameter / max(self.diameters) for diameter in self.diameters)
+
+    @property
     def sizes(self) -> Array:
         """The diameter of each species in units of the lattice, whose cell has the volume 2."""
-        relative = np.array(self.diameters) / max(self.diameters)
+        relative = np.array(self.relative)
         filled = sphere_volume(self.d) * math.fsum(relative**self.d * self.counts)
         return np.asarray(relative * (2 * self.eta / filled) ** (1 / self.d))
 
@@ -74,6 +80,11 @@ class System:
     def period(self) -> float:
         """The shortest distance from a sphere to its own image, in largest diameters."""
         return math.sqrt(2) / float(self.sizes.max())
+
+    @property
+    def fewest_particles(self) -> int:
+        """In a cell that is just wide enough."""
+        return math.ceil(self.particles * (_SHORTEST_PERIOD / self.period) ** self.d)
 
     def __str__(self) -> str:
         return f"η = {self.eta:g}, N = {self.particles}"
