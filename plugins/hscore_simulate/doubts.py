@@ -13,8 +13,13 @@ from hscore_simulate.order import has_aligned_bonds
 from hscore_simulate.system import Run, System
 
 _DRIFT_SIGMAS = 4.5
+# The start fades by a factor e in this many times Z - 1 collisions of each sphere, or sooner.
+_FADING = 1.5
 # In squared diameters. A sphere that only rattles in its cage stays well below this.
 _CAGED = 0.2
+# A fluid is glassy if it takes this many collisions of each sphere to travel a squared diameter.
+# Its pressure then depends on its cages, so it must travel a whole one.
+_GLASSY = 1000
 # An ideal gas has this many neighbours for each axis within the reach at which bonds are sought.
 _NEIGHBOURS_PER_AXIS = 4
 
@@ -42,10 +47,29 @@ def _volumes(system: System) -> Array:
 
 
 def _travelled(system: System, state: segment.State) -> float:
-    """The mean squared displacement, in diameters, of the spheres that fill the volume."""
-    squares = np.sum((state.positions - state.origins) ** 2, axis=1)
-    volumes = _volumes(system)
+    """The mean squared displacement, in diameters, of the spheres that fill the volume.
+
+    Caged large spheres can drift together through the small ones, which does not count.
+    """
+    moves, volumes = state.positions - state.origins, _volumes(system)
+    squares = np.sum((moves - np.average(moves, axis=0, weights=volumes)) ** 2, axis=1)
     return float(squares @ volumes / ((2 * system.radii) ** 2 @ volumes))
+
+
+def _is_caged(run: Run, state: segment.State) -> bool:
+    collisions = run.equilibration + 2 * state.collisions / run.system.particles
+    return bool(_travelled(run.system, state) < np.clip(collisions / _GLASSY, _CAGED, 1))
+
+
+def _remembers_its_start(run: Run, collisions: int, z: float, z_std: float) -> bool:
+    """Whether what is left of the start can move Z by more than its error.
+
+    Spheres just pushed apart collide too often. The surplus, up to Z - 1 collisions of each sphere,
+    fades exponentially as they collide.
+    """
+    surplus = (z - 1) * math.exp(-run.equilibration / (_FADING * (z - 1)))
+    measured = 2 * collisions / run.system.particles
+    return (z - 1) * surplus / measured > z_std
 
 
 def about(run: Run, state: segment.State, blocks: Array) -> list[str]:
@@ -54,13 +78,16 @@ def about(run: Run, state: segment.State, blocks: Array) -> list[str]:
     early, _, late = (measured_z(system, part) for part in np.array_split(blocks, 3))
     speed = blocked_ratio(blocks[:, VIRIAL], contacts)
     signs = {
+        "the equilibration is too short": _remembers_its_start(
+            run, state.collisions, *measured_z(system, blocks)
+        ),
         "the pressure drifts": abs(early[0] - late[0])
         > _DRIFT_SIGMAS * math.hypot(early[1], late[1]),
         "the error grows with the block length": not blocked_ratio(contacts, duration).has_plateau,
         "the collision speeds are not thermal": (
             abs(speed.value - mean_approach_speed(system)) > _DRIFT_SIGMAS * speed.std
         ),
-        "the spheres have not left their cages": _travelled(system, state) < _CAGED,
+        "the spheres have not left their cages": _is_caged(run, state),
     }
     doubts = ["crystallised"] if _is_crystalline(system, state.positions) else []
     return doubts + [f"not equilibrated: {sign}" for sign, seen in signs.items() if seen]
