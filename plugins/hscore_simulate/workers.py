@@ -1,6 +1,7 @@
 """The executors of the command line: local processes, or a Dask cluster."""
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
@@ -8,8 +9,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
+from typing import Any
 
 import hscore
+from hscore.commands import say
 
 _CONNECTION_SECONDS = 10
 _MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more
@@ -49,6 +52,17 @@ def local_processes(count: int) -> Iterator[Executor]:
             raise
 
 
+def _tell_of_waiting(client: Any, finished: threading.Event) -> None:
+    had_workers = True
+    with contextlib.suppress(Exception):  # a lost scheduler is reported by the runs
+        while not finished.is_set():
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers:
+                say("the Dask scheduler has no workers; waiting for one")
+            had_workers = has_workers
+            finished.wait(_CONNECTION_SECONDS)
+
+
 @contextlib.contextmanager
 def cluster(address: str) -> Iterator[Executor]:
     """Dask gives the task of a lost worker to another."""
@@ -62,5 +76,12 @@ def cluster(address: str) -> Iterator[Executor]:
         client = Client(address, timeout=_CONNECTION_SECONDS)
     except (OSError, ValueError, RuntimeError) as error:
         raise hscore.InputError(f"no Dask scheduler answers at {address}: {error}") from error
+    # Its tracebacks add nothing to the error that a lost cluster raises.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    finished = threading.Event()
+    threading.Thread(target=_tell_of_waiting, args=(client, finished), daemon=True).start()
     with client:
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        finally:
+            finished.set()
