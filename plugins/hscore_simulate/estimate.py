@@ -39,7 +39,7 @@ def announce(replicas: Sequence[Replica], workers: int, memory: float) -> int:
     if each > memory:
         raise hscore.InputError(
             f"{largest.run.system} needs about {_rounded(each, _SIZES)} of memory, and this "
-            f"machine has {_rounded(memory, _SIZES)}; ask for fewer --particles"
+            f"machine has {_rounded(memory, _SIZES)}; ask for fewer particles"
         )
     at_once = int(min(workers, len(left), memory / each))
     seconds = [replica.engine.cost().seconds * replica.share_left for replica in left]

@@ -17,6 +17,7 @@ _COLLISION, _SPHERE_IN_REBUILD, _LISTING_A_PAIR = 400.0, 200.0, 20.0
 _SIEVE_PER_AXIS, _PREDICTION_PER_AXIS = 0.1, 1.0
 _PREDICTIONS_PER_COLLISION = 2.8
 _SEGMENT, _SLOWEST_COLLISION = 3e9, 1e6
+_NARROW = 3.0  # diameters: in such a cell every pair is tried
 FEWEST_COLLISIONS = 1000
 _BLOCKS, _FEWEST_SEGMENTS = 2048, 8
 # A shorter measurement, in collisions for each sphere, may miss slow fluctuations.
@@ -61,6 +62,13 @@ def free_time(system: System) -> float:
     return mean_size * math.sqrt(math.pi) / (2 * system.d * _rough_excess(system))
 
 
+def collisions_per_rebuild(system: System, skin: float) -> float:
+    """For each sphere, until the fastest has moved half the skin."""
+    top_speed = math.sqrt(system.d) + math.sqrt(math.log(system.particles) / 2)
+    free_flights = skin / 2 / (top_speed * free_time(system))
+    return free_flights * (1 + free_flights / system.d) / 2  # slowed by diffusion
+
+
 def _cost(system: System, skin: float) -> float:
     """Nanoseconds a collision: a thick skin has more neighbours, a thin one more rebuilds."""
     d, particles = system.d, system.particles
@@ -68,12 +76,8 @@ def _cost(system: System, skin: float) -> float:
     bins, binned_axes = binning(d, particles, system.sizes.max() + skin)
     sieved = particles * (3 / bins) ** binned_axes / 2
     rebuild = _SPHERE_IN_REBUILD + sieved * d * _SIEVE_PER_AXIS + listed * _LISTING_A_PAIR / 2
-
-    top_speed = math.sqrt(d) + math.sqrt(math.log(particles) / 2)
-    free_flights = skin / 2 / (top_speed * free_time(system))
-    collisions_per_sphere = free_flights * (1 + free_flights / d) / 2  # slowed by diffusion
     predicting = _PREDICTIONS_PER_COLLISION * listed * d * _PREDICTION_PER_AXIS
-    return _COLLISION + predicting + rebuild / collisions_per_sphere
+    return _COLLISION + predicting + rebuild / collisions_per_rebuild(system, skin)
 
 
 @attrs.frozen
@@ -99,9 +103,11 @@ def plan(run: Run) -> Plan:
     skins = [thickest_skin(system) * 0.9**step for step in range(80)]
     cost, skin = min((_cost(system, skin), skin) for skin in skins)
     if cost > _SLOWEST_COLLISION:
+        advice = "so dilute a gas is given exactly by its virial series"
+        if system.period < _NARROW:
+            advice = f"fewer particles may do, down to {system.fewest_particles}"
         raise hscore.InputError(
-            f"at {system} in d = {system.d}, collisions are too rare among the pairs to be tried: "
-            "each would take over a millisecond to find. A dilute gas is given by its virial series"
+            f"at {system} collisions are too rare: each would take a millisecond to find; {advice}"
         )
     expected, shortest = run.collisions or math.inf, 0
     if run.precision:  # Z - 1 is a rate of counts, so its relative error is about 1/sqrt(count)
