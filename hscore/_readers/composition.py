@@ -91,7 +91,7 @@ def _labelled(stated: Mapping[str, str]) -> Species | None:
             sizes.setdefault(label, 2 * value if kind in ("r", "radius") and not unit else value)
         elif amount := _AMOUNT.fullmatch(name):
             amounts[amount[2]], are_counts = value, amount[1] == "n"
-    if len(sizes) == 1 and amounts and "2" in sizes:  # the first species is the unit of length
+    if len(sizes) == 1 and amounts and "sigma2" in stated:  # the first is the unit of length
         sizes = {"1": 1.0} | sizes
     if len({*sizes.values()}) < 2:
         return None

@@ -30,9 +30,12 @@ _OTHER = (
 SHARE = r"frac\w*|percent\w*|per cent|pct|%|x|phi|φ"
 # The only other words that the heading of an amount may have.
 _NEUTRAL = (
-    rf"{SHARE}|of (?:particles|spheres)|freq\w*|probability|rel\w*|norm\w*|diff\w*|by|in|i|a u"
-    r"|based|weighted|distribution|particles?(?= count| num)|conc\w*|q|chan\w*|class|(?<=in )bin"
+    rf"{SHARE}|freq\w*|probability|rel\w*|norm\w*|diff\w*|conc\w*|distribution|q|chan\w*|class"
+    r"|in bin|a u|particles?(?= count| num)|(?<=n )particles"
+    r"|(?:no )?of (?:particles|spheres|dis[ck]s|beads)|no of(?= counts)"
 )
+# These are allowed too, but leave a heading as open to doubt as it is without them.
+_FILLER = r"\b(?:mean|total|density|based|weighted|by(?! weight)|in(?! bin)|i)\b"
 # Without a word for what they weigh, these are by number, like --fractions.
 _PLAIN_AMOUNT = r"(?:fractions?|frac|x|frequency|freq|probability|particles)(?: i)?"
 _WEIGHTED = r"volume|vol|mass|weight|weighted|intensity|surface|area"
@@ -42,6 +45,8 @@ _BASIS = re.compile(r"\b(?:base|basis|weighting|distribution type) (number|volum
 ROUNDED_TOTAL = 0.02
 # More species than these come in order of size, unless they are single particles.
 _MOST_UNSORTED = 8
+# Numbers that all rise by more than this, beside sizes in order, do not number rows.
+_WIDEST_GAP = 10
 # The logarithms of particles' own volumes follow those of their sizes at least this closely.
 _OWN_VOLUME = 0.8
 
@@ -71,17 +76,18 @@ def _size_shown(heading: str) -> str | None:
     return sizes[-1] if sizes and not is_both else None
 
 
-def _without_unit(heading: str) -> str:
-    """The words of a heading, less a unit such as (1/mL) that does not change what it means."""
+def _core(heading: str) -> str:
+    """The words of a heading, less fillers and a unit such as (1/mL) that changes nothing."""
     unit = re.search(r"[(\[].*[)\]]", heading)
     telling = "|".join([*AMOUNTS.values(), SHARE, _OTHER])
     is_idle = unit and not has(telling, words_of(re.sub(r"counts?/", "", unit[0])))
-    return words_of(heading.replace(unit[0], "") if unit and is_idle else heading)
+    words = words_of(heading.replace(unit[0], "") if unit and is_idle else heading)
+    return " ".join(re.sub(_FILLER, "", words).split())
 
 
 def _amount_shown(heading: str, title: str = "") -> str | None:
     """The weighting, if every word of the heading is about an amount."""
-    words = _without_unit(heading)
+    words = _core(heading)
     if not re.fullmatch(rf"(?:(?:{'|'.join(AMOUNTS.values())}|{_NEUTRAL})(?: |$))+", words):
         return None
     if roles := [role for role, pattern in AMOUNTS.items() if has(pattern, words)]:
@@ -106,11 +112,14 @@ def headings_in(text: Text) -> Iterator[str]:
                     yield cell
 
 
+def is_sorted(sizes: Array) -> bool:
+    steps = np.diff(sizes[~np.isnan(sizes)])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
 def _lists_particles(sizes: Array) -> bool:
     """A distribution has each size once, and in order if it has many."""
-    steps = np.diff(sizes[~np.isnan(sizes)])
-    is_sorted = (steps > 0).all() or (steps < 0).all()
-    return len({*sizes}) < len(sizes) or (len(sizes) > _MOST_UNSORTED and not is_sorted)
+    return len({*sizes}) < len(sizes) or (len(sizes) > _MOST_UNSORTED and not is_sorted(sizes))
 
 
 def _may_number_rows(values: Array, stands_first: bool) -> bool:
@@ -125,21 +134,23 @@ def _may_number_rows(values: Array, stands_first: bool) -> bool:
 
 def _may_be_something_else(table: Table, column: int, size_column: int) -> bool:
     """Of a bare "number", "n", "x" or "volume": a row's number, a coordinate, a particle's own."""
-    words = _without_unit(table.heading(column))
+    words = _core(table.heading(column))
     values, sizes = np.array(table.values(column)), np.array(table.values(size_column))
     is_data = ~np.isnan(values + sizes)
     values, sizes = values[is_data], sizes[is_data]
     if words == "x":
-        return not is_whole(values) or "y" in map(_without_unit, table.header)
+        return not is_whole(values) or "y" in map(_core, table.header)
     if re.fullmatch(r"(?:particle )?(?:numbers?|num)|n|particles", words):
-        return _lists_particles(sizes) or _may_number_rows(values, column < size_column)
+        has_wide_gaps = is_sorted(sizes) and (np.diff(values) > _WIDEST_GAP).all()
+        may_number = _may_number_rows(values, column < size_column) and not has_wide_gaps
+        return _lists_particles(sizes) or may_number
     if re.fullmatch(r"counts?", words):
         return _lists_particles(sizes) and _may_number_rows(values, column < size_column)
     if not re.fullmatch(r"volumes?|vol|v|mass|wt|phi|φ", words):
         return False
     with np.errstate(all="ignore"):
         grows = len(sizes) > 1 and np.corrcoef(np.log(values), np.log(sizes))[0, 1] > _OWN_VOLUME
-    return _lists_particles(sizes) or (grows and not is_whole(values))
+    return _lists_particles(sizes) or (grows and not (is_whole(values) or has(SHARE, words)))
 
 
 def _only_labels(table: Table, column: int) -> bool:

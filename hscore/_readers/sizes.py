@@ -17,6 +17,7 @@ from hscore._readers.size_columns import (
     SIZES,
     has,
     headings_in,
+    is_sorted,
     is_whole,
     size_roles,
     words_of,
@@ -28,9 +29,9 @@ from hscore._tables.selection import blocks_of, choose_among, describe_blocks
 from hscore._tables.table import Row, Table
 from hscore._tables.text import listed, log, read_texts
 
-_SUMMARY = re.compile(
-    r"(?i)(?:total|sum|mean|average|median|s\.?d|std?\.? ?(?:dev\w*)?|min(?:imum)?|max(?:imum)?)\W*"
-)
+_MEAN_OR_TOTAL = re.compile(r"total|sum|mean|average|median", re.IGNORECASE)
+_SPREAD = r"s\.?d|std?\.? ?(?:dev\w*)?|min(?:imum)?|max(?:imum)?"
+_SUMMARY = re.compile(rf"(?:{_MEAN_OR_TOTAL.pattern}|{_SPREAD})\W*", re.IGNORECASE)
 
 
 @attrs.frozen(eq=False)
@@ -58,6 +59,8 @@ def _without(table: Table, rows: Sequence[Row], reason: str) -> Table:
 def _without_summaries(table: Table) -> Table:
     """Rows such as Total or Mean close a table. Higher up, such a word may be a label."""
     summaries = list(itertools.takewhile(_is_summary, reversed(table.rows[1:])))
+    if not any(_MEAN_OR_TOTAL.match(cell) for row in summaries for cell in row.cells):
+        return table
     return _without(table, summaries[::-1], "a summary of the rows above")
 
 
@@ -66,8 +69,8 @@ def _require_one_sample(roles: Roles, blocks: Sequence[Table]) -> None:
     table, size = roles.table, roles.find(*SIZES)
     numbers = {row.block for row in table.rows}
     own = [one for one in blocks if one.rows[0].block in numbers]
-    steps = np.diff(table.values(size[1])) if size else np.zeros(1)
-    is_in_order = (steps > 0).all() or (steps < 0).all() or not roles.find(*AMOUNTS)
+    assert size is not None
+    is_in_order = is_sorted(np.array(table.values(size[1]))) or not roles.find(*AMOUNTS)
     if len(own) > 1 and (any(words_of(one.title) for one in own[1:]) or not is_in_order):
         raise InputError(
             f"{table.name} may hold several samples. Choose with --block, or pool them as in "

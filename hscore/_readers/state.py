@@ -30,8 +30,9 @@ def _witnesses(units: Units, eta: Array) -> Iterator[tuple[Stated, Array]]:
     conditions, silent = units.conditions, attrs.evolve(units, took=lambda _: None)
     for column, role in enumerate(conditions.roles.roles):
         with contextlib.suppress(InputError):
-            if role == "volume" and _agree(silent.packing_fraction("V/N", column), eta).all():
-                continue
+            if role == "volume":
+                per_particle = silent.packing_fraction("V/N", column)
+                role = "V/N" if _agree(per_particle, eta, units.d).all() else role
             if role in STATES:
                 yield conditions.column(role, column), silent.packing_fraction(role, column)
     # Above a table of several states, such a setting is about something else.
@@ -40,15 +41,17 @@ def _witnesses(units: Units, eta: Array) -> Iterator[tuple[Stated, Array]]:
             yield stated, silent.fixed_packing_fraction(stated)
 
 
-def _agree(one: Array, other: Array) -> Array:
-    return np.isclose(one, other, rtol=_RELATIVE_SLACK, atol=_ABSOLUTE_SLACK * (other > 0.05))
+def _agree(one: Array, other: Array, d: int) -> Array:
+    """Past three dimensions a fluid's η halves with each, and so does the slack."""
+    slack = _ABSOLUTE_SLACK / 2 ** max(d - 3, 0)
+    return np.isclose(one, other, rtol=_RELATIVE_SLACK, atol=slack)
 
 
 def _require_agreement(units: Units, eta: Array, source: Stated) -> None:
     conditions, place = units.conditions, units.conditions.roles.table.place
     is_option = source.column is None and not source.is_setting
     for witness, other in _witnesses(units, eta):
-        if (agree := _agree(other, eta)).all():
+        if (agree := _agree(other, eta, units.d)).all():
             if witness.column not in (None, source.column):
                 units.took(attrs.evolve(witness, name=f"confirmed by the {witness.name}"))
             continue

@@ -32,9 +32,11 @@ _STATED = re.compile(
 _NEXT_VALUE = re.compile(r"\s*(?:to|and|or|-)\s*\d|[\s,;]*\d[\d.]*+(?: ([a-z]+))?")
 # A setting with no sign: "dimension 2", or two cells of a spreadsheet.
 _UNSIGNED = re.compile(r'[\s,;"]*([^\W\d]\w*)[\s,;"]+(\d[\d.,eE^+-]*?)[\s,;"]*')
-# A sentence has a verb or a pronoun, or ends with a full stop. A caption is its table's title.
+# A sentence has a verb or a pronoun, or ends with a full stop. A caption is none, and nor is a
+# line on which a bare list of settings is set off from the words.
+_LIST = r"(?:\s*[\w*]+\s*=\s*[^\s,;]+\s*(?:[,;#]|$))+"
 _SENTENCE = re.compile(
-    r"(?i)(?!\W*(?:caption|table \w+[.:]))(?=.*\b[a-z]{2,} [a-z]{2,}\b)"
+    rf"(?i)(?!\W*(?:caption|table \w+[.:])|[^=]*[,;.]{_LIST}$|{_LIST})(?=.*[a-z]{{2}} [a-z]{{2}})"
     r"(?:.*[.!?]\W*$|.*\b(?:is|are|was|were|be|been|has|have|had|we|not|than|unlike)\b)"
 )
 

@@ -32,6 +32,8 @@ def read(text, d=3, **options):
         "Size distribution, by volume and by number\ndiameter,counts\n1,4\n2,1",
         "# Diameter [nm]   Number fraction\n# dried, then counted\n1   0.8\n2   0.2",
         "diameter count\n1 4\n2 1",
+        "Diameter,Mean Number (%)\n1,80\n2,20",
+        "label,Diameter,n_particles\nmin,1,4\nmax,2,1",
         "| diameter | mole fraction |\n|---|---|\n| 1 | 0.8 |\n| 2 | 0.2 |",
     ],
 )
