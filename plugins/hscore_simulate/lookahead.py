@@ -10,6 +10,8 @@ from hscore_simulate.prediction import Events
 
 # Up to this many single-precision numbers tend to stay in the cache unasked.
 _CACHED = 400_000
+# Few neighbours pass the sieve, but exact rows of one cache line are worth fetching for all.
+_SHORT_ROW = 8
 
 
 @compiled
@@ -52,4 +54,8 @@ def prefetch_list(lists: Lists, i: int) -> None:
 def _prefetch_neighbours(lists: Lists, events: Events, i: int) -> None:
     row = 2 * len(lists.lanes)
     for n in range(lists.length[np.uint64(i)]):
-        prefetch_range(events.rough, lists.neighbour[np.uint64(i * lists.room + n)] * row, row)
+        j = lists.neighbour[np.uint64(i * lists.room + n)]
+        prefetch_range(events.rough, j * row, row)
+        if row <= _SHORT_ROW:
+            prefetch(events.motion, j * row)
+            prefetch(lists.radius, j)
