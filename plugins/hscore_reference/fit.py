@@ -22,10 +22,12 @@ _NEGLIGIBLE_WIDTH = 1e-3
 _RADII_OVER_TOP = 2.0 ** np.arange(-5, 2.1, 0.5)
 # The stable fluid alone can favour a faster decay, which the dense fluid rules out. The bars past
 # the data are then several times too small.
-_DECAYS = np.array([0.6, 0.7, 0.8, 0.9, 1.0])
+_DECAYS = np.array([0.7, 0.8, 0.9, 1.0])
 _AMPLITUDES = 10.0 ** np.arange(-4, 1, 0.125)
 # Past the data the polynomial runs away. It is trusted until its error bar is this share of Z.
 _WIDEST_BAR = 0.01
+# A fit to part of the fluid should still predict the rest, where a wider bar is allowed.
+_WIDEST_BAR_IN_FLUID, _PAST_FREEZING = 0.1, 1.01
 
 
 @attrs.frozen(eq=False)
@@ -56,7 +58,9 @@ class Fit:
         eta = np.geomspace(self.basis.top, 0.99, 1000)
         terms = self.basis.values(self.powers, eta)
         z, z_std = 1 + terms @ self.mean, np.linalg.norm(terms @ self.root, axis=1)
-        return float(eta[z_std > _WIDEST_BAR * z].min(initial=1))
+        in_fluid = eta < _PAST_FREEZING * hscore.fluid_range(self.basis.d)
+        widest = np.where(in_fluid, _WIDEST_BAR_IN_FLUID, _WIDEST_BAR)
+        return float(eta[z_std > widest * z].min(initial=1))
 
     def polynomial(self, values: Array) -> Array:
         """The coefficient of every power of u, zeros too."""

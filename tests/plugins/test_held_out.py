@@ -48,6 +48,11 @@ def test_reference_does_not_see_the_dense_points_when_it_extrapolates():
     assert scores("reference", 5)[1] == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("d", [2, 4, 9])
+def test_reference_reaches_the_points_that_are_left_out(d):
+    assert np.isfinite(scores("reference", d)).all()
+
+
 @pytest.mark.parametrize("spec", ["pieprzyk", "wang-ma"])
 def test_published_constants_cannot_be_refitted(spec):
     assert np.isnan(scores(spec)).all()

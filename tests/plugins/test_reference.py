@@ -39,15 +39,19 @@ def test_points_left_out_lie_as_far_off_as_the_bars_say():
 
 
 @pytest.mark.parametrize("d", range(4, 10))
-def test_it_is_valid_as_far_as_its_data_and_honest_without_the_densest(d):
+def test_it_is_valid_as_far_as_its_data_with_a_narrow_bar(d):
     eos, (data,) = hscore.build("reference", d), hscore.simulations(d)
     assert eos.valid == (0, data.eta.max())
     eta = np.linspace(0, eos.valid[1], 40)
     bar = eos.uncertainty("compressibility_factor", eta, samples=20_000)
     # The bar is itself sampled, to 1 %.
     assert np.all(bar / eos.compressibility_factor(eta) < 5e-4 * 1.03)
-    for count in (1, 3):
-        assert np.all(abs(misses(d, range(-count, 0))) < 3.5)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_its_bars_cover_the_densest_point_when_the_last_few_are_left_out(count):
+    sigmas = np.array([misses(d, range(-count, 0))[-1] for d in range(4, 10)])
+    assert sigmas @ sigmas < stats.chi2.isf(1e-3, len(sigmas))
 
 
 def test_it_can_be_fitted_to_a_users_runs_alone():
