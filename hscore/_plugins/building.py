@@ -31,7 +31,7 @@ from hscore._virial.conventions import dimension
 from hscore._virial.series import VirialSeries
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Spec:
     """A method with a value for each of its parameters, and for the constants that are `held`.
 
@@ -68,9 +68,9 @@ class Spec:
     def takes_simulations(self) -> bool:
         return bool(self._at_values(self.method.takes_simulations))
 
-    @property
-    def constants(self) -> list[Constant]:
-        """Those that are left to fit."""
+    @functools.cached_property
+    def declared(self) -> list[Constant]:
+        """All the constants, held or not."""
         try:
             declared = list(self._at_values(self.method.constants))
             names = [*self.values, *(constant.name for constant in declared)]
@@ -79,7 +79,12 @@ class Spec:
         except Exception as error:
             culprit = f"the constants of {self.method.name} of plugin {self.plugin}"
             raise PluginError(f"{culprit} are wrong: {describe(error)}") from error
-        return [constant for constant in declared if constant.name not in self.held]
+        return declared
+
+    @property
+    def constants(self) -> list[Constant]:
+        """Those that are left to fit."""
+        return [constant for constant in self.declared if constant.name not in self.held]
 
     @property
     def can_be_fitted(self) -> bool:
@@ -95,9 +100,11 @@ class Spec:
             supported = ", ".join(map(str, self.method.dimensions))
             raise UnsupportedError(f"{self.method.name} is for d = {supported}, not d = {d}")
 
-    def form(self, series: VirialSeries, /, **constants: Any) -> Form:
+    def form(self, series: VirialSeries, /, **fitted: Any) -> Form:
+        # In their declared order, for a builder that takes them as **constants.
+        constants = {one.name: {**self.held, **fitted}[one.name] for one in self.declared}
         sets = {"simulations": self.simulations} if self.takes_simulations else {}
-        form = self.method.build(series, **self.values, **self.held, **constants, **sets)
+        form = self.method.build(series, **self.values, **constants, **sets)
         if not isinstance(form, Form):
             raise TypeError(f"it returned {form!r:.60}, not an hscore.Rational or another Form")
         return form

@@ -34,3 +34,10 @@ def test_a_refit_keeps_the_low_orders_and_leaves_nothing_for_its_terms(name, exa
 def test_least_squares_finds_wang_and_mas_last_coefficient():
     eos = hscore.build("wang-ma:fit=least-squares", 3)
     assert eos.parameters["a8"] == pytest.approx(0.4, abs=0.05)  # printed to one digit
+
+
+@pytest.mark.parametrize("name", ["a3", "a4", "a5"])
+def test_holding_a_constant_at_its_best_value_changes_nothing(name):
+    free = hscore.build("bonneville:fit=least-squares", 3)
+    held = hscore.build("bonneville:fit=least-squares", 3, **{name: free.parameters[name]})
+    assert held.parameters == pytest.approx(free.parameters, rel=1e-6)
