@@ -12,6 +12,7 @@ from hscore._eos import derivatives, expansion, sampling
 from hscore._eos.arrays import BLOCK, elementwise, in_blocks
 from hscore._eos.error_bars import ErrorBars, Query
 from hscore._eos.inverse import RisingBranch
+from hscore._eos.propagation import LinearErrorBars, nudged
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._eos.thermodynamics import NEED_FREE_ENERGY, PROPERTIES, Thermodynamics
 from hscore._errors import (
@@ -289,14 +290,20 @@ class EquationOfState:
         key = sampling.checked(samples, seed)
         bars = self._bars.get(key)
         if bars is None:
-            batches = []
-            if not self._unknown_errors:
-                batches = sampling.draw(self.form, self._builder, self.series, self.fit, *key)
-            state = self._thermodynamics
-            bars = ErrorBars(batches, self.d, state.origin, state.limit)
+            bars = self._drawn(*key)
             # The last two are kept, since a radius may take fewer samples than all else.
             self._bars = dict([*self._bars.items()][-1:]) | {key: bars}
         return bars
+
+    def _drawn(self, samples: int, seed: int) -> ErrorBars:
+        setting = self.d, self._thermodynamics.origin, self._thermodynamics.limit
+        if self._unknown_errors:
+            return ErrorBars([], *setting)
+        if self.fit:
+            forms = list(nudged(self._builder, self.series, self.fit))
+            return LinearErrorBars(forms, *setting, samples, seed)
+        batches = sampling.draw(self.form, self._builder, self.series, samples, seed)
+        return ErrorBars(batches, *setting)
 
     def uncertainty(
         self,

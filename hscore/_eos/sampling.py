@@ -1,4 +1,4 @@
-"""Monte Carlo over the errors of the coefficients, and of fitted constants."""
+"""Monte Carlo over the errors of the coefficients."""
 
 import functools
 import math
@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hscore._errors import InputError, whole_number
-from hscore._fitting.fit import Builder
-from hscore._fitting.result import Fit, drawn
 from hscore._forms.base import Form
 from hscore._forms.stack import join
 from hscore._numerics import power_series as ps
@@ -50,31 +48,18 @@ class Batch(NamedTuple):
     shift: Any = 0.0
 
 
-def _inputs(series: VirialSeries, fit: Fit | None, count: int, rng: np.random.Generator) -> Array:
-    """A row for each sample: its coefficients, then its constants."""
-    deviations = rng.standard_normal((len(series), count)).T
-    b = series.b + series.std * deviations
-    return np.hstack([b, drawn(fit, deviations, rng)]) if fit else b
-
-
 def draw(
-    form: Form, builder: Builder, series: VirialSeries, fit: Fit | None, count: int, seed: int
+    form: Form, builder: Callable[[VirialSeries], Form], series: VirialSeries, count: int, seed: int
 ) -> list[Batch]:
-    """`count` samples of a form that `builder` made from `series` and the constants of `fit`."""
-
-    def make(inputs: Array) -> Form:
-        b, constants = inputs[..., : len(series)], inputs[..., len(series) :].T
-        given = replaced(series, b=b) if series.std.any() else series
-        return builder(given, **dict(zip(fit.names if fit else (), constants, strict=True)))
-
+    """`count` samples of a form that `builder` made from `series`."""
     rng = np.random.default_rng(seed)
-    if form.own_error and not fit:
+    if form.own_error:
         replicas = form.replicas(count, rng)
         batches = [Batch(lambda: replicas, count)]
-    elif fit or series.std.any():
-        parts = np.array_split(_inputs(series, fit, count, rng), math.ceil(count / _BATCH))
-        fingerprint = functools.partial(_fingerprint, series=series, fit=fit)
-        batches = [_batch(make, fingerprint, part, keep=len(parts) == 1) for part in parts]
+    elif series.std.any():
+        draws = series.b + series.std * rng.standard_normal((len(series), count)).T
+        parts = np.array_split(draws, math.ceil(count / _BATCH))
+        batches = [_batch(builder, series, part, keep=len(parts) == 1) for part in parts]
     else:
         batches = [Batch(lambda: form, count if form.anchor else 1)]
     if not form.anchor:
@@ -84,29 +69,26 @@ def draw(
     return [batch._replace(shift=std * rng.standard_normal(batch.size)) for batch in batches]
 
 
-def _fingerprint(form: Form, series: VirialSeries, fit: Fit | None) -> Array:
+def _fingerprint(form: Form, series: VirialSeries) -> Array:
     """A few numbers for each sample that depend on all that it was built from."""
-    if fit and fit.eta.size:
-        return form.z(fit.eta[:, None]).T.squeeze()
     if not form.anchor:
-        count = max([len(series), *(fit.orders if fit else ())]) + 2
-        return form.taylor(count, 2.0 ** (1 - series.d))
+        return form.taylor(len(series) + 2, 2.0 ** (1 - series.d))
     eta = np.array([[form.anchor.eta]])
     return ps.stack([form.z(eta)[0], form.slope(eta)[0], form.anchor.free_energy]).squeeze()
 
 
 def _batch(
-    make: Callable[[Array], Form], fingerprint: Callable[[Form], Array], draws: Array, *, keep: bool
+    builder: Callable[[VirialSeries], Form], series: VirialSeries, draws: Array, *, keep: bool
 ) -> Batch:
     """One form for all draws: from one call if the builder broadcasts, else from a loop.
 
     Unless it is to be kept, that call is made anew for each use, so that its tables are freed.
     """
-    together = functools.partial(make, draws)
+    together = functools.partial(builder, replaced(series, b=draws))
 
-    def single(row: Array) -> Form | None:
+    def single(b: Array) -> Form | None:
         try:
-            return make(row)
+            return builder(replaced(series, b=b))
         except Exception:  # counted in the failed share
             return None
 
@@ -114,16 +96,17 @@ def _batch(
         form = together()
         # A builder that mixes samples up may not fail. So two single builds must agree with
         # their rows far better than with each other.
-        alone = np.array([fingerprint(make(row)) for row in draws[[0, -1]]])
-        stacked = np.broadcast_to(fingerprint(form), (len(draws), alone.shape[-1]))
+        alone = np.array(
+            [_fingerprint(builder(replaced(series, b=b)), series) for b in draws[[0, -1]]]
+        )
+        stacked = np.broadcast_to(_fingerprint(form, series), (len(draws), alone.shape[-1]))
         if np.allclose(
             stacked[[0, -1]], alone, rtol=1e-9, atol=np.ptp(alone, axis=0) / 100 + 1e-13
         ):
             return Batch((lambda: form) if keep else together, len(draws))
     except Exception:  # the loop below is always right
         pass
-    rows = with_progress(list(draws), "building samples one at a time")
-    form = join([single(row) for row in rows])
+    form = join([single(b) for b in with_progress(list(draws), "building samples one at a time")])
     return Batch(lambda: form, len(draws))
 
 

@@ -147,8 +147,7 @@ def fit(model: Model, simulated: Points, known: VirialSeries | None = None) -> F
     widening, notes = _widening(found, pulls, has_errors=has_errors)
     if unweighed := len(simulated.eta) - len(points.eta):
         notes.append(f"the fit leaves out {counted(unweighed, 'point')} with no error")
-    valley = found.valley(widening)
-    doubts = list(found.doubts(valley, widening))
+    doubts = list(found.doubts(widening))
     for doubt in doubts:
         warn(doubt, FitWarning)
 
@@ -163,7 +162,8 @@ def fit(model: Model, simulated: Points, known: VirialSeries | None = None) -> F
         degrees_of_freedom=len(found.residuals) - len(found.values),
         widening=widening * if_known,
         notes=(*notes, *doubts),
-        valley=valley,
+        bounds=problem.bounds,
+        axes=widening * found.axes,
         shifts=found.response(pulls),
     )
 

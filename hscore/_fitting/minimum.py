@@ -17,30 +17,9 @@ _ON_BOUND, _CONVERGED = 1e-3, 0.05
 _INSEPARABLE, _BARELY_SEPARABLE = 1e-9, 1e-6
 # A constant is named as part of a combination if it has this share of the largest part.
 _NAMED_SHARE = 0.1
-# The step of second derivatives, in standard errors.
-_BEND_STEP = 0.1
-# A move by one standard error should raise χ² by 1. Past this rise, the error bars mislead.
-_NONLINEAR_RISE = 2.0
-
-
-@attrs.frozen(eq=False)
-class Valley:
-    """The constants at given distances from `values` along the principal axes, in standard errors.
-
-    Where Z is not linear in them, the valley of χ² curves. A straight line would climb its side,
-    and give Z far too wide a bar.
-    """
-
-    values: Array
-    axes: Array  # constant, axis
-    bends: Array  # constant, axis, axis
-    bounds: tuple[Array, Array]
-
-    def at(self, distances: Array, shift: Array | float = 0.0) -> Array:
-        """A row of constants for each row of distances."""
-        curve = np.einsum("cij,si,sj->sc", self.bends, distances, distances) / 2
-        straight = self.values + distances @ self.axes.T
-        return np.asarray(np.clip(straight + curve + shift, *self.bounds))
+# The valley of χ² is straight enough if, one standard error along it, it has bent away by less
+# than this share of each constant's error.
+_STRAIGHT = 0.25
 
 
 def _named(problem: Problem, parts: Array) -> str:
@@ -63,12 +42,13 @@ class Minimum:
     right: Array
 
     @property
-    def _axes(self) -> Array:
+    def axes(self) -> Array:
+        """The principal axes of the constants' errors, in columns; the longest is the last."""
         return np.asarray(self.right.T / self.strengths / self.effects[:, None])
 
     def response(self, change: Array) -> Array:
         """How the constants move when the residuals change by each column of `change`."""
-        return np.asarray(-self._axes @ self.left.T @ change)
+        return np.asarray(-self.axes @ self.left.T @ change)
 
     def chi_squared(self, pulls: Array) -> float:
         """χ², allowing for errors that all residuals share: a column of `pulls` for each."""
@@ -77,37 +57,23 @@ class Minimum:
         explained = along @ np.linalg.solve(np.eye(len(along)) + left_over.T @ left_over, along)
         return float(self.residuals @ self.residuals - explained)
 
-    def valley(self, widening: float) -> Valley:
-        """For the data's errors times `widening`."""
-        axes, count = widening * self._axes, len(self.values)
+    def _is_straight(self, widening: float) -> bool:
+        axes, problem = widening * self.axes, self.problem
+        ends = (np.clip(self.values + sign * axes[:, -1], *problem.bounds) for sign in (-1, 1))
+        curvature = np.mean([problem.residuals(end) for end in ends], axis=0) - self.residuals
+        std = np.linalg.norm(axes, axis=1)
+        return bool(np.all(abs(self.response(curvature)) <= _STRAIGHT * std))
 
-        def second_derivative(direction: Array) -> Array:
-            ends = [self.values + sign * _BEND_STEP * direction for sign in (-1, 1)]
-            low, high = self.problem.bounds
-            if np.any((ends < low) | (ends > high)):
-                return 0 * self.residuals
-            below, above = map(self.problem.residuals, ends)
-            return np.asarray((below - 2 * self.residuals + above) / _BEND_STEP**2)
-
-        bends = np.zeros((count, count, count))
-        for i, j in itertools.combinations_with_replacement(range(count), 2):
-            middle, half_difference = (axes[:, i] + axes[:, j]) / 2, (axes[:, i] - axes[:, j]) / 2
-            mixed = second_derivative(middle) - second_derivative(half_difference)
-            bends[:, i, j] = bends[:, j, i] = self.response(np.nan_to_num(mixed))
-        return Valley(self.values, axes, bends, self.problem.bounds)
-
-    def doubts(self, valley: Valley, widening: float) -> Iterator[str]:
+    def doubts(self, widening: float) -> Iterator[str]:
         """Why the error bars may mislead."""
         problem = self.problem
         for i in np.flatnonzero(self.on_bound):
             name, value = problem.names[i], self.values[i]
             yield f"{name} stopped at its bound, {value:.6g}, so the error bars are only a guide"
         weakest = _named(problem, self.right[-1])
-        ends = valley.at(np.outer([-1, 1], np.eye(len(self.values))[-1]))
-        rise = np.max([np.sum((problem.residuals(end) - self.residuals) ** 2) for end in ends])
         if self.strengths[-1] < _BARELY_SEPARABLE * self.strengths[0]:
             yield f"the data can barely separate {weakest}; hold one of them, or leave it out"
-        elif not rise < _NONLINEAR_RISE * max(widening, 1) ** 2:
+        elif not (self.on_bound.any() or self._is_straight(widening)):
             yield (
                 f"the data fix {weakest} so loosely that the error bars are only a guide; hold a "
                 "constant, or add data"

@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from hscore._fitting.minimum import Valley
 from hscore._numerics.types import Array
 
 
@@ -24,7 +23,9 @@ class Fit:
     degrees_of_freedom: int
     widening: float
     notes: tuple[str, ...]
-    _valley: Valley
+    _bounds: tuple[Array, Array]
+    # The constants' change for one standard error along each principal axis, in columns.
+    _axes: Array
     # The constants' change for one standard error of each coefficient that the builder takes.
     _shifts: Array
 
@@ -34,7 +35,7 @@ class Fit:
 
     @property
     def covariance(self) -> Array:
-        return np.asarray(self._valley.axes @ self._valley.axes.T + self._shifts @ self._shifts.T)
+        return np.asarray(self._axes @ self._axes.T + self._shifts @ self._shifts.T)
 
     @property
     def std(self) -> Array:
@@ -49,9 +50,3 @@ class Fit:
         constants = ", ".join(f"{name} = {value:.7g} ± {std:.2g}" for name, value, std in rows)
         quality = f"χ² = {self.chi_squared:.4g} for {self.degrees_of_freedom} degrees of freedom"
         return f"<Fit {constants}; {quality}>"
-
-
-def drawn(fit: Fit, of_coefficients: Array, rng: np.random.Generator) -> Array:
-    """A row of constants for each row of the coefficients' deviations, in units of their errors."""
-    of_data = rng.standard_normal((len(of_coefficients), len(fit.names)))
-    return fit._valley.at(of_data, shift=of_coefficients @ fit._shifts.T)

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from scipy.optimize import curve_fit
+from scipy.integrate import quad
+from scipy.optimize import brentq, curve_fit
 
 import hscore
 from building import carnahan_starling
@@ -95,7 +96,7 @@ def with_pole(e, amplitude, pole):
 POLE = [Constant("amplitude", 0.5), Constant("pole", 0.9, minimum=0.5)]
 
 
-def test_a_nonlinear_fit_agrees_with_minpack_and_its_bars_follow_the_curved_valley():
+def test_a_nonlinear_fit_agrees_with_minpack_and_its_bar_with_refits():
     data = runs(lambda e: with_pole(e, 0.1, 0.7))
     eos = fitted(with_pole, POLE, data)
     values, covariance = curve_fit(with_pole, ETA, data.Z, [0.1, 0.7], data.Z_std, True)
@@ -107,6 +108,45 @@ def test_a_nonlinear_fit_agrees_with_minpack_and_its_bars_follow_the_curved_vall
     ]
     scatter = np.std([with_pole(0.45, *one) for one in refits])
     assert bar(eos, 0.45) == pytest.approx(scatter, rel=4 / np.sqrt(2 * 800))
+
+
+def test_bars_stay_right_where_the_valley_of_chi_squared_is_narrow_and_curved():
+    """Constants drawn from the covariance would give Z a bar that is fifty times too wide."""
+
+    def z(e, a, pole, power):
+        return 1 + 4 * e * (1 + a * e) / (1 - e / pole) ** power
+
+    def results(*values):
+        energy = quad(lambda e: (z(e, *values) - 1) / e, 0, 0.4)[0]
+        return z(0.45, *values), energy, brentq(lambda e: e * z(e, *values) - np.pi / 2, 0, 0.5)
+
+    data = runs(lambda e: z(e, -0.4, 0.95, 2.8), error=1e-4)
+    with pytest.warns(hscore.HscoreWarning, match="so loosely"):
+        eos = fitted(z, [Constant("a"), Constant("pole", 0.9), Constant("power", 2)], data)
+    noisy = np.random.default_rng(0).normal(z(ETA, *eos.fit.values), data.Z_std, (300, 12))
+    refits = [curve_fit(z, ETA, one, eos.fit.values, data.Z_std)[0] for one in noisy]
+    bars = [
+        eos.uncertainty(name, at, samples=SAMPLES)
+        for name, at in [
+            ("compressibility_factor", 0.45),
+            ("excess_free_energy", 0.4),
+            ("packing_fraction", 3.0),
+        ]
+    ]
+    scatter = np.std([results(*one) for one in refits], axis=0)
+    assert bars == pytest.approx(scatter, rel=4 / np.sqrt(2 * 300))
+
+
+def test_a_fitted_pole_gives_its_error_to_the_singularity(register):
+    def build(series, amplitude, pole):
+        return hscore.Rational([1, 4 - 1 / pole, amplitude], [1, -1 / pole])
+
+    register(hscore.Method("mine", build, terms=0, constants=POLE))
+    data = runs(lambda e: 1 + 4 * e + 10 * e**2 / (1 - e / 0.7))
+    eos = hscore.build("mine", 3, simulations=data)
+    for name in ("singularities", "radius_of_convergence"):
+        assert eos.uncertainty(name, samples=SAMPLES) == pytest.approx(eos.fit.std[1], rel=SAMPLING)
+    assert eos.uncertainty("virial_coefficients", 3)[0] == 0
 
 
 @settings(max_examples=12)
