@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, pade
+from hscore.numerics import Array, divide, pade
 from hscore_differential.centre import central_member
 from hscore_differential.ensemble import MOST_TERMS, Ensemble
 from hscore_differential.notes import notes
@@ -22,6 +22,9 @@ _DISKS = (
 )
 # A coefficient is given back if it is right to this relative error.
 _MATCH = 1e-10
+# Padé approximants may reach this error on any series, but gain only a few hundred times with each
+# degree. On a rational function the last degree makes a leap.
+_RATIONAL, _LEAP = 1e-9, 1e5
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)
@@ -74,6 +77,12 @@ class Approximant(hscore.Form):
         return Replicas.draw(self.pool, self.solution, count, rng)
 
 
+def _miss(p: Array, q: Array, b: Array) -> float:
+    """The largest relative error in the coefficients of p/q."""
+    errors = abs(divide(p, q, len(b)) - b)
+    return float(np.max(errors / abs(b), where=errors != 0, initial=0))
+
+
 def exact_rational(series: hscore.VirialSeries) -> hscore.Rational | None:
     """The rational function that an errorless series is, with coefficients to spare, if any."""
     count = min(len(series), MOST_TERMS)
@@ -82,8 +91,11 @@ def exact_rational(series: hscore.VirialSeries) -> hscore.Rational | None:
     p, q = pade(series.b, count // 2, (count - 1) // 2)
     if len(p) + len(q) >= count:
         return None
-    form = hscore.Rational(p, q, notes=["the series is that of a rational function, given here"])
-    return form if np.allclose(form.taylor(len(series), 1), series.b, rtol=1e-9, atol=0) else None
+    miss = _miss(p, q, series.b)
+    simpler = pade(series.b, max(len(p) - 2, 0), max(len(q) - 2, 0))
+    if miss <= _RATIONAL and _miss(*simpler, series.b) >= _LEAP * miss:
+        return hscore.Rational(p, q, notes=["the series is that of a rational function, given here"])
+    return None
 
 
 def estimate(series: hscore.VirialSeries, pool: Ensemble, eligible: Array) -> Approximant:

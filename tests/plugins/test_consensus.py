@@ -237,3 +237,13 @@ def test_a_weak_singularity_is_kept_and_an_absent_one_is_not():
     # The equation of the sum has a further zero at η = -1/18, where no solution is singular.
     assert [radius(0.5), radius(1e-3)] == pytest.approx([0.3, 0.3], rel=1e-6)
     assert radius(0) == pytest.approx(0.8, rel=1e-9)
+
+
+@pytest.mark.parametrize("count", [18, 19])
+def test_a_series_that_pade_fits_to_rounding_is_not_thereby_rational(count):
+    n = np.arange(1, count + 1)  # Z has a logarithm beside its double pole
+    series = hscore.VirialSeries(3, 9 / n + (15 * n - 31) / 2, [0] * count)
+    eos = hscore.build("consensus", series=series)
+    assert not any("rational" in note for note in eos.notes)
+    nearest = eos.singularities[0]
+    assert (nearest.location, nearest.exponent) == pytest.approx((1, -2), rel=0.01)
