@@ -56,7 +56,7 @@ def _equation(found: Fit, values: Array) -> Fitted:
         parameters={"r": basis.r, "scale": basis.scale, **dict(zip(names, values.T, strict=True))},
         matches=found.exact_orders,
         fitted=True,
-        valid=(0.0, _DISKS_END if basis.d == 2 else basis.top),
+        valid=(0.0, min(basis.top, _DISKS_END) if basis.d == 2 else basis.top),
     )
 
 

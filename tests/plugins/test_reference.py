@@ -90,3 +90,7 @@ def test_a_users_uncorrected_simulation_does_not_enter(register):
     before = hscore.build("reference", 3).compressibility_factor(0.4)
     register(hscore.Simulation("mine", 3, [0.4], [7.5], [1e-6]))
     assert hscore.build("reference", 3).compressibility_factor(0.4) == before
+
+
+def test_disks_are_vouched_for_only_as_far_as_they_were_fitted():
+    assert 0.4 < hscore.build("reference", 2, fit_range=(0, 0.5)).valid[1] <= 0.5
