@@ -85,7 +85,11 @@ def fitted_to(series: hscore.VirialSeries, points: Points) -> Fitted:
     return attrs.evolve(_equation(found, found.mean), uses=min(len(series), MOST_ORDERS))
 
 
-def reference(series: hscore.VirialSeries, simulations: Sequence[hscore.Simulation]) -> hscore.Form:
+def reference(
+    series: hscore.VirialSeries, simulations: Sequence[hscore.Simulation] | None = None
+) -> hscore.Form:
+    if simulations is None:
+        simulations = hscore.simulations(series)
     if series.d > 1:
         return fitted_to(series, usable(simulations, series.d))
     if not np.allclose(series.b, 1):

@@ -22,7 +22,7 @@ def wang_ma(
     series: hscore.VirialSeries,
     degree: int,
     fit: str,
-    simulations: Sequence[hscore.Simulation] = (),
+    simulations: Sequence[hscore.Simulation] | None = None,
     **fitted: Any,
 ) -> hscore.Rational:
     d = series.d
@@ -45,7 +45,7 @@ def wang_ma(
         known, spread = series.first(uses).b[..., degree:], power([1, -1], -d, uses)
         base, step = multiply(exact, spread, uses)[..., degree:], spread[: uses - degree]
     else:
-        uses, sets = degree, simulations
+        uses, sets = degree, hscore.simulations(series) if simulations is None else simulations
         points = [
             (x, z) for s in sets for x, z, ok in zip(s.eta, s.Z, s.stable or (), strict=True) if ok
         ]

@@ -41,3 +41,12 @@ def test_holding_a_constant_at_its_best_value_changes_nothing(name):
     free = hscore.build("bonneville:fit=least-squares", 3)
     held = hscore.build("bonneville:fit=least-squares", 3, **{name: free.parameters[name]})
     assert held.parameters == pytest.approx(free.parameters, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"), [("reference", {}), ("wang-ma", {"degree": 8, "fit": "simulation"})]
+)
+def test_a_builder_that_is_called_directly_finds_the_simulations(name, parameters):
+    (method,) = (one for one in hscore.installed(hscore.Method) if one.name == name)
+    form = method.build(hscore.virial_series(3), **parameters)
+    assert form.parameters == pytest.approx(hscore.build(name, 3, **parameters).parameters)
