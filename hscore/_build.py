@@ -16,7 +16,7 @@ from hscore._plugins.records import Simulation
 from hscore._virial.series import MAX_TERMS, VirialSeries
 
 
-def _own_sets(given: object, series: VirialSeries) -> list[Simulation]:
+def _own_sets(given: object, series: VirialSeries, phase: str) -> list[Simulation]:
     """The user's simulations, as those of an infinite system."""
     sets: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     if not all(isinstance(one, Simulation) for one in sets):
@@ -27,12 +27,14 @@ def _own_sets(given: object, series: VirialSeries) -> list[Simulation]:
     for one in sets:
         if one.d != series.d:
             raise InputError(f"{one.name} has d = {one.d}, but the fit is for d = {series.d}")
+        if one.phase == "crystal" and phase != "crystal":
+            raise InputError(f"{one.name} is of a crystal, but the fit is of a {phase}")
         if one.phase == "crystal" and np.isfinite(one.particles).any():
             warn(
                 f"{one.name} is fitted as it is: a crystal's Z is not shifted to an infinite system"
             )
     fluids, crystals = (
-        [one for one in sets if one.phase == phase] for phase in ("fluid", "crystal")
+        [one for one in sets if one.phase == kind] for kind in ("fluid", "crystal")
     )
     if any(np.isfinite(one.particles).any() for one in fluids):
         from hscore._compare.comparison import for_infinite_system  # which loads xarray
@@ -57,7 +59,7 @@ def _chosen_sets(
     if simulations is None:
         sets = data.simulations(series, spec.method.phase)
     else:
-        sets = _own_sets(simulations, series)
+        sets = _own_sets(simulations, series, spec.method.phase)
     if fit_range is not None:
         low, high = _range(fit_range)
         sets = fit_data.within(sets, low, high)

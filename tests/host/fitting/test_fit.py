@@ -304,6 +304,7 @@ def test_constants_that_are_only_loosely_fixed_are_named():
         ("pade", 3, {"simulations": runs()}, "pade has no constants"),
         ("pade", 3, {"fit_coefficients": True}, "pade has no constants"),
         ("linear", 4, {"simulations": runs()}, "runs has d = 3"),
+        ("linear", 3, {"simulations": runs(phase="crystal")}, "runs is of a crystal"),
         ("linear", 3, {"simulations": "runs.csv"}, "read_simulation"),
         ("linear", 3, {"fit_range": 0.4}, "lowest and highest"),
         ("linear", 3, {"fit_range": (0.4, 0.3)}, "must rise"),
