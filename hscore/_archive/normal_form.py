@@ -18,7 +18,7 @@ _LACKING = {
     "method": (
         *_ABOUT_THE_RUN,
         *("eta", "wide_eta", "sim_eta", "sim_Z", "sim_Z_std", "sim_stable"),
-        *("sim_source", "sim_note", "sim_particles", "sim_shift", "fluid_end"),
+        *("sim_source", "sim_note", "sim_particles", "sim_shift", "fluid_end", "other_model"),
         *("crystal_sim_eta", "crystal_sim_Z", "crystal_sim_Z_std", "crystal_sim_stable"),
         *("crystal_sim_source", "crystal_sim_note", "crystal_sim_particles"),
         *("crystal_sim_free_energy", "crystal_sim_free_energy_std"),

@@ -13,6 +13,7 @@ from hscore._plugins import data
 from hscore._plugins.building import ideal_gas, refitter, spec_of
 from hscore._plugins.records import Case, Simulation
 from hscore._ranking.points import Points, split_fluid
+from hscore._ranking.weights import are_disks
 from hscore._virial.series import VirialSeries
 
 _STEPS = 50  # over the fluid range
@@ -56,7 +57,7 @@ class DimensionInputs:
     @property
     def ranked_points(self) -> Points:
         columns = (column(self.simulations, name) for name in ("eta", "Z", "Z_std", "stable"))
-        return split_fluid(self.d, *columns).ranked
+        return split_fluid(*columns, of_disks=are_disks(self.series)).ranked
 
     def case(self, eos: EquationOfState) -> Case:
         return Case(

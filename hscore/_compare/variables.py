@@ -76,6 +76,7 @@ def of_inputs(inputs: DimensionInputs, given: Sequence[Simulation], orders: int)
         "eta": entry(inputs.eta, "packing fraction", "point"),
         "wide_eta": entry(inputs.wide_grid, "packing fraction, on past the fluid", "wide_point"),
         "fluid_end": entry(fluid_range(known), "packing fraction at the top of the fluid"),
+        "other_model": entry(bool(known.eta_max), "1 if the series is not that of hard spheres"),
         "b_known": entry(known.b[:orders], "known virial coefficient b_n", n=n),
         "b_known_std": entry(known.std[:orders], "standard error of the known b_n", n=n),
         "b_known_source": entry(known.origins[:orders], "source of the known b_n", n=n),

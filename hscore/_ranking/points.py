@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.special import chdtrc
 
 from hscore._numerics.types import Array
-from hscore._ranking.weights import fluid_weights, range_weights
+from hscore._ranking.weights import range_weights, stable_weights
 
 # How often noise alone may keep a perfect equation from counting as within the noise.
 _FALSE_ALARMS = 0.01
@@ -103,15 +103,20 @@ def _columns(here: xr.Dataset, prefix: str) -> list[Array]:
     return [here[name].values if name in here else np.empty(0) for name in names]
 
 
-def split_fluid(d: int, eta: Array, z: Array, z_std: Array, stable: Array) -> Split:
+def holds_disks(here: xr.Dataset) -> bool:
+    """Whether the results of one dimension are of hard disks, and not of another model."""
+    return int(here["d"]) == 2 and float(here.get("other_model", 0)) != 1
+
+
+def split_fluid(eta: Array, z: Array, z_std: Array, stable: Array, *, of_disks: bool) -> Split:
     weights = np.zeros(eta.shape)
-    weights[stable == 1] = fluid_weights(d, eta[stable == 1])
+    weights[stable == 1] = stable_weights(eta[stable == 1], of_disks=of_disks)
     return _split(eta, z, z_std, weights)
 
 
 def fluid_points(here: xr.Dataset) -> Split:
     """From the results of one dimension. Beyond the ranked points lies the dense fluid."""
-    return split_fluid(int(here["d"]), *_columns(here, "sim"))
+    return split_fluid(*_columns(here, "sim"), of_disks=holds_disks(here))
 
 
 def crystal_points(here: xr.Dataset) -> Split:

@@ -11,7 +11,7 @@ import xarray as xr
 from hscore._archive import roles
 from hscore._archive.normal_form import require_comparison
 from hscore._notation import EXACT
-from hscore._ranking.points import Accuracy, Points, fluid_points
+from hscore._ranking.points import Accuracy, Points, fluid_points, holds_disks
 from hscore._ranking.standings import Standing, alike, equal, grouped, read_standings
 
 RMS = "RMS"
@@ -39,6 +39,7 @@ class Ranking:
     """
 
     d: int
+    of_disks: bool
     top: float
     by_simulation: bool
     measure: str
@@ -186,6 +187,7 @@ def _rank(results: xr.Dataset, d: int) -> Ranking:
     notes = here["sim_note"].values.tolist() if by_simulation and "sim_note" in here else []
     return Ranking(
         d=d,
+        of_disks=holds_disks(here),
         top=float(here["fluid_end"]),
         by_simulation=by_simulation,
         measure=measure,

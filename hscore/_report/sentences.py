@@ -46,7 +46,7 @@ def headline(ranked: Sequence[Ranking]) -> str:
         "The error in Z is the RMS deviation from simulation over the stable fluid, weighted so "
         "that the spacing of the points does not matter."
     ]
-    if any(ranking.d == 2 for ranking in judged):
+    if any(ranking.of_disks for ranking in judged):
         said.append(f"Disks are judged up to density {LAST_DENSITY_OF_DISKS:.2f}.")
     return " ".join([*said, WITHIN_NOISE])
 
@@ -62,7 +62,7 @@ def dense_basis(ranking: Ranking) -> str:
     if not ranking.dense:
         return ""
     state = "lies beyond the stable one"
-    if ranking.d == 2:
+    if ranking.of_disks:
         state = f"lies past density {LAST_DENSITY_OF_DISKS:.2f}, where disks near their transition"
     return (
         f"The dense fluid {state}, and sets no rank. It has {_span(ranking.dense)}, up to "

@@ -55,7 +55,7 @@ def simulation(case: hscore.Case) -> Variables:
     result = {
         "sim_deviation": variable(deviation, "Z/Z_simulated - 1", "sim_point", role="Z_deviation")
     }
-    weights = hscore.numerics.fluid_weights(case.eos.d, eta[stable])
+    weights = hscore.numerics.fluid_weights(case.known, eta[stable])
     ranked = deviation[stable][weights > 0]
     result |= {
         "fluid_rms": variable(

@@ -29,7 +29,7 @@ def _scores(case: hscore.Case) -> tuple[float, float]:
         for name in ("eta", "Z", "stable")
     )
     eta, z = eta[stable.astype(bool)], z[stable.astype(bool)]
-    weights = fluid_weights(case.eos.d, eta)
+    weights = fluid_weights(case.known, eta)
     eta, z, weights = (column[weights > 0] for column in (eta, z, weights))
     states = np.unique(eta)
     if not states.size:

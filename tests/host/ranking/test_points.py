@@ -17,7 +17,7 @@ NOISE = 2e-4
 
 def points(eta):
     ones = np.ones(len(eta))
-    return split_fluid(3, np.asarray(eta), ones, NOISE * ones, ones).ranked
+    return split_fluid(np.asarray(eta), ones, NOISE * ones, ones, of_disks=False).ranked
 
 
 @given(st.lists(st.floats(0.001, 0.6), min_size=1, max_size=20))
@@ -71,6 +71,21 @@ def test_the_headline_is_the_rms_against_the_true_fluid():
 
 def test_a_point_of_unknown_error_cannot_be_within_it():
     ones = np.ones(2)
-    judged = split_fluid(3, np.array([0.1, 0.2]), ones, np.array([NOISE, np.nan]), ones).ranked
+    eta, noise = np.array([0.1, 0.2]), np.array([NOISE, np.nan])
+    judged = split_fluid(eta, ones, noise, ones, of_disks=False).ranked
     found = judged.accuracy(np.array([0, 0.1]))
     assert (found.chi, found.within_noise, found.error) == (0, False, pytest.approx(0.05))
+
+
+def test_another_model_in_the_plane_is_judged_over_its_whole_range(tmp_path):
+    series = hscore.VirialSeries(2, [1, 2, 3], eta_max=0.7)
+    eta = np.array([0.3, 0.69])
+    z = (1 + 2 * eta + 3 * eta**2) / [1, 1.1]
+    runs = hscore.Simulation("mine", 2, eta, z, [1e-3, 1e-3])
+    results = hscore.compare("virial", series=series, simulations=runs, samples=0)
+    ranking, expected = rank(results, 2), 0.1 * np.sqrt((0.69 - 0.495) / 0.69)
+    assert not ranking.dense
+    assert ranking.standings[0].score == pytest.approx(expected)
+    assert results["fluid_rms"].item() == pytest.approx(expected)
+    hscore.report(results, tmp_path / "report.html")
+    assert "Disks are judged" not in (tmp_path / "report.html").read_text(encoding="utf-8")
