@@ -25,6 +25,7 @@ _LATER_DATA = {
         "crystal_sim_free_energy",
     ),
     "simulated mixtures": ("mixture_eta", "mixture_Z", "mixture_diameters", "mixture_fractions"),
+    "simulated g(r)": ("pair_eta", "pair_g", "pair_diameters", "pair_fractions"),
 }
 _ALL_DATA = _DATA | _LATER_DATA
 _ABSENT = "-"

@@ -13,6 +13,7 @@ _REQUIRED = ("method", "d", "status", "message", "eta", "b_known")
 _ABOUT_THE_RUN = (
     *("source_citation", "source_note", "rule_citation", "rule_summary"),
     *("plugin_version", "diagnostic_summary"),
+    *("theory_summary", "theory_citation", "theory_fitted", "theory_own"),
 )
 _LACKING = {
     "method": (
@@ -27,6 +28,10 @@ _LACKING = {
         *("family_spec", "family_rms", "family_error", "family_error_worst"),
         *("mixture_eta", "mixture_Z", "mixture_Z_std", "mixture_source", "mixture_fluid"),
         *("mixture_diameters", "mixture_fractions", "mixture_deviation"),
+        *("pair_eta", "pair_source", "pair_diameters", "pair_fractions"),
+        *("pair_r_inner", "pair_r_outer", "pair_g", "pair_g_std", "pair_contact"),
+        *("pair_contact_std", "theory_g", "theory_contact", "theory_fluid"),
+        *("theory_status", "theory_message"),
     ),
     "d": (
         *_ABOUT_THE_RUN,

@@ -13,7 +13,8 @@ from hscore._ranking.crystals import CrystalRanking, crystal_rankings
 from hscore._ranking.points import Accuracy
 from hscore._ranking.ranks import Ranking, rankings
 from hscore._ranking.standings import Standing
-from hscore._report import mixtures, sentences
+from hscore._ranking.theories import TheoryRanking, TheoryStanding, theory_rankings
+from hscore._report import mixtures, sentences, theory_words
 from hscore._report.rows import error_columns
 from hscore._report.tables import in_kt
 from hscore._text import printable
@@ -29,12 +30,13 @@ def _paragraph(text: str, indent: str = "") -> None:
         print(indent + line.replace("\0", " "))
 
 
-def _place(one: Standing) -> Row:
+def _rank(one: Standing | TheoryStanding) -> Row:
     label = sentences.rank_label(one)
-    return {
-        "  rank": f"  fit {label}" if one.fitted and one.rank else f"  {label}",
-        "method": one.method,
-    }
+    return {"  rank": f"  fit {label}" if one.fitted and one.rank else f"  {label}"}
+
+
+def _place(one: Standing) -> Row:
+    return _rank(one) | {"method": one.method}
 
 
 def _error(accuracy: Accuracy) -> str:
@@ -114,7 +116,30 @@ def _print_rules(states: list[mixtures.State]) -> None:
     print()
 
 
-def _print_rankings(ranked: list[Ranking], crystals: Crystals, mixed: list[mixtures.State]) -> None:
+def _theory_line(one: TheoryStanding, ranking: TheoryRanking) -> Row:
+    return _rank(one) | {
+        "theory": f"{one.theory} (yours)" if one.own else one.theory,
+        "error in g": theory_words.rms(one.error),
+        "largest": theory_words.largest(one.error),
+        "at contact": theory_words.contact(one.error),
+        "equation": one.fluid,
+        "misses": theory_words.gaps(ranking, one),
+    }
+
+
+def _print_theories(ranking: TheoryRanking) -> None:
+    print(f"d = {ranking.d}: the theories of g(r), for {theory_words.subject(ranking)}.")
+    _paragraph(theory_words.basis(ranking), "  ")
+    print_table([_theory_line(one, ranking) for one in ranking.standings])
+    print()
+
+
+def _print_rankings(
+    ranked: list[Ranking],
+    crystals: Crystals,
+    mixed: list[mixtures.State],
+    theories: list[TheoryRanking],
+) -> None:
     for ranking in ranked:
         verdict = f"use {ranking.choice.method}." if ranking.choice else "no choice."
         print(printable(f"d = {ranking.d}: {verdict}"))
@@ -126,7 +151,13 @@ def _print_rankings(ranked: list[Ranking], crystals: Crystals, mixed: list[mixtu
             _print_crystals(crystals[ranking.d])
         if states := [state for state in mixed if state.d == ranking.d]:
             _print_rules(states)
+        for of_theories in (one for one in theories if one.d == ranking.d):
+            _print_theories(of_theories)
     _paragraph(_key(ranked))
+    if theories:
+        _paragraph(theory_words.KEY)
+    for sentence in theory_words.own_theories(theories):
+        _paragraph(sentence)
 
 
 def _accuracy(one: Standing | None, ranking: Ranking) -> str:
@@ -149,11 +180,14 @@ def _answer(ranking: Ranking) -> Row:
     }
 
 
-def _print_answers(ranked: list[Ranking], crystals: Crystals) -> None:
+def _print_answers(
+    ranked: list[Ranking], crystals: Crystals, theories: list[TheoryRanking]
+) -> None:
     print_table([_answer(ranking) for ranking in ranked])
     print()
     own = dict.fromkeys(one.method for ranking in ranked for one in ranking.standings if one.own)
     said = [*sentences.standings(ranked, list(own)), *sentences.own_crystals(crystals.values())]
+    said += theory_words.own_theories(theories)
     for sentence in said:
         print(printable(sentence))
     if said:
@@ -163,17 +197,18 @@ def _print_answers(ranked: list[Ranking], crystals: Crystals) -> None:
         key += [sentences.headline(ranked), "In brackets is the largest deviation."]
     if not all(ranking.by_simulation for ranking in ranked):
         key += ["Without simulations, the error is that of predicting hidden coefficients b_n."]
-    key += ["For every rank, the dense fluid, crystals and mixtures, add --full or give one -d."]
+    key += ["For all ranks, the dense fluid, crystals, mixtures and g(r), add --full or one -d."]
     _paragraph(" ".join(key))
 
 
 def _print_summary(
     results: xr.Dataset, ranked: list[Ranking], crystals: Crystals, full: bool
 ) -> None:
+    theories = theory_rankings(require_comparison(results))
     if full or len(ranked) == 1:
-        _print_rankings(ranked, crystals, mixtures.states(results))
+        _print_rankings(ranked, crystals, mixtures.states(results), theories)
     else:
-        _print_answers(ranked, crystals)
+        _print_answers(ranked, crystals, theories)
     for note in sentences.simulation_notes(ranked):
         _paragraph(note)
 
@@ -208,12 +243,21 @@ def _rows(results: xr.Dataset, ranking: Ranking, crystals: CrystalRanking | None
     return rows
 
 
+def _failed_theories(results: xr.Dataset) -> list[str]:
+    """The first failure of each, which the rest would mostly repeat."""
+    if "theory_status" not in results:
+        return []
+    failures = results["theory_message"].where(results["theory_status"] == "failed", "")
+    return [next(filter(None, row.flat), "") for row in failures.transpose("theory", ...).values]
+
+
 def summarise(results: xr.Dataset, form: str, *, full: bool) -> None:
     """The rankings to stdout, and what failed to stderr."""
     ranked, crystals = rankings(results), crystal_rankings(require_comparison(results))
     rows = [row for ranking in ranked for row in _rows(results, ranking, crystals.get(ranking.d))]
     emit(rows, form, lambda: _print_summary(results, ranked, crystals, full))
     problems = [row["message"] for row in rows if row["status"] == "failed"]
+    problems += _failed_theories(results)
     if "diagnostic_errors" in results:
         problems += results["diagnostic_errors"].values.ravel().tolist()
     for problem in filter(None, dict.fromkeys(problems)):

@@ -12,12 +12,20 @@ from numpy.typing import ArrayLike
 
 from hscore._archive.fingerprints import with_fingerprints
 from hscore._archive.normal_form import with_approximant
-from hscore._compare import families, provenance, rule_deviations, variables, workers
+from hscore._compare import (
+    families,
+    provenance,
+    rule_deviations,
+    theory_deviations,
+    variables,
+    workers,
+)
 from hscore._compare.best_method import best_method
 from hscore._compare.diagnostics import Diagnostics
 from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid, series_or_ideal
 from hscore._compare.method_cell import judge, known_series, new_table, quietly
 from hscore._compare.method_rows import MOST, MethodRow, MethodRows, chosen, every_method
+from hscore._compare.provenance import AnySimulation
 from hscore._eos import sampling
 from hscore._eos.arrays import as_points
 from hscore._eos.equation import EquationOfState
@@ -28,10 +36,10 @@ from hscore._plugins import data
 from hscore._plugins.building import build
 from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
+from hscore._plugins.structure_records import PairSimulation
+from hscore._ranking.ranks import rank
 from hscore._virial.conventions import dimension
 from hscore._virial.series import VirialSeries
-
-AnySimulation = Simulation | MixtureSimulation
 
 _ORDERS = 32
 _MAX_SAMPLES = 100_000
@@ -45,6 +53,11 @@ _DIMENSIONS = {
     "crystal_point": "index of the simulated point of the crystal",
     "mixture_point": "index of the simulated mixture",
     "species": "index of the species",
+    "pair_state": "index of the state whose g(r) was simulated",
+    "pair_species": "index of the species of that state",
+    "pair": "index of the pair of species, in the order 11, 21, 22, 31, 32, 33",
+    "shell": "index of the shell, from contact outward",
+    "theory": "name of the theory of structure",
     "n": "order of the virial coefficient",
     "terms": "number of virial coefficients used",
     "family": "method spec without its order",
@@ -145,6 +158,8 @@ def _has_solids(rows: MethodRows, d: int) -> bool:
 def _warn_of_unused(results: xr.Dataset, own: list[AnySimulation]) -> None:
     """Say which of the user's crystals and mixtures judge nothing, or judge it unshifted for N."""
     for one in own:
+        if isinstance(one, PairSimulation):
+            continue
         here = results.sel(d=one.d)
         phases = here["phase"].values[here["status"].values == "ok"]
         if isinstance(one, MixtureSimulation):
@@ -160,6 +175,10 @@ def _warn_of_unused(results: xr.Dataset, own: list[AnySimulation]) -> None:
         else:
             continue
         warnings.warn(f"{one.name} at d = {one.d} {problem}", HscoreWarning, stacklevel=3)
+
+
+def _choices(results: xr.Dataset, ds: Iterable[int]) -> dict[int, str]:
+    return {d: choice.method for d in ds if (choice := rank(results, d).choice)}
 
 
 def _joined(results: xr.Dataset, part: xr.Dataset) -> xr.Dataset:
@@ -192,6 +211,9 @@ def compare(
     judge the crystals, and a `MixtureSimulation` judges the mixing rules. `eta` replaces the grid
     of 51 points over the fluid range, and does not change the ranking. `samples=0` leaves out the
     error bars. `progress(done, total)` follows the run.
+
+    The theories of structure are judged too, unless you name `methods` and bring neither a theory
+    nor a `PairSimulation` of your own.
     """
     samples, seed = sampling.checked(samples, seed, fewest=0)
     if samples > _MAX_SAMPLES:
@@ -200,13 +222,17 @@ def compare(
     rows = chosen(items) if items else every_method()
     built = [item for item in items if isinstance(item, EquationOfState)]
     own_series = _records(series, "series", VirialSeries)
-    own_sets = _records(simulations, "simulations", Simulation, MixtureSimulation)
+    own_sets = _records(simulations, "simulations", Simulation, MixtureSimulation, PairSimulation)
     grid = None if eta is None else _grid(eta, samples)
     ds = _dimensions(dimensions, own_series, built, own_sets)
     known = _known(ds, source, own_series, built)
     models = {d: series_or_ideal(d, known[d]) for d in ds}
+    of_spheres = [d for d in ds if not models[d].eta_max]
     catalog: list[AnySimulation] = [*installed(Simulation), *installed(MixtureSimulation)]
-    all_sets = [*(one for one in catalog if one.d in ds and not models[one.d].eta_max), *own_sets]
+    all_sets = [*(one for one in catalog if one.d in of_spheres), *own_sets]
+    own_pairs = [one for one in own_sets if isinstance(one, PairSimulation)]
+    with_theories = not items or own_pairs or theory_deviations.has_own_theory()
+    pairs = theory_deviations.pair_states(of_spheres, own_pairs) if with_theories else []
     pure = [one for one in all_sets if isinstance(one, Simulation)]
     mixtures = [one for one in all_sets if isinstance(one, MixtureSimulation)]
     sets = {d: data.with_branches(pure, models[d]) for d in ds}
@@ -228,7 +254,7 @@ def compare(
     # Rods have exact coefficients without end, which need not all be kept.
     orders = max([_ORDERS, *(len(one) for one in all_series if one.d > 1), *map(len, own_series)])
     table = new_table(rows, ds, len(all_inputs[0].eta), orders)
-    table.add(provenance.of_data(all_series, all_sets))
+    table.add(provenance.of_data(all_series, [*pairs, *all_sets]))
     table.add(provenance.of_plugins())
     for inputs in all_inputs:
         table.add(variables.of_inputs(inputs, sets[inputs.d], orders), d=inputs.d)
@@ -244,7 +270,7 @@ def compare(
 
     def tick(done: int) -> None:
         if progress:
-            progress(done, len(cells))
+            progress(done, len(cells) + len(pairs))
 
     groups = [
         [first + position for position in group]
@@ -255,7 +281,11 @@ def compare(
         workers.fill(judge_cell, groups, [table, convergence.table], tick)
         results = table.dataset(_DIMENSIONS).set_coords("eta")
         mixed = rule_deviations.deviations(results, rows, all_inputs, mixtures)
-    for part in (convergence.table, mixed):
+        # Theories take the best equation. A whole comparison has found it, and spares the search.
+        is_whole = source == data.BEST and not (items or own_series or own_sets)
+        best = _choices(results, {one.d for one in pairs}) if is_whole else {}
+        theories = theory_deviations.deviations(ds, pairs, best, lambda n: tick(len(cells) + n))
+    for part in (convergence.table, mixed, theories):
         results = _joined(results, part.dataset(_DIMENSIONS))
     _warn_of_unused(results, own_sets)
 

@@ -9,8 +9,11 @@ from hscore._compare.cells import Cell, Entry, entry
 from hscore._plugins.building import Spec
 from hscore._plugins.records import CoefficientSource, Diagnostic, MixtureSimulation, Simulation
 from hscore._plugins.registry import installed, registry
+from hscore._plugins.structure_records import PairSimulation
 from hscore._version import __version__
 from hscore._virial.series import VirialSeries
+
+AnySimulation = Simulation | MixtureSimulation | PairSimulation
 
 _LIBRARIES = ("numpy", "scipy", "xarray", "netCDF4")
 
@@ -32,7 +35,7 @@ def texts(by_label: Mapping[str, object], meaning: str, dim: str) -> Entry:
     return entry([str(text) for text in by_label.values()], meaning, **{dim: list(by_label)})
 
 
-def of_data(series: Iterable[VirialSeries], sets: Iterable[Simulation | MixtureSimulation]) -> Cell:
+def of_data(series: Iterable[VirialSeries], sets: Iterable[AnySimulation]) -> Cell:
     origins = {name for one in series for name in one.origins}
     citations = {one.name: one.citation for one in installed(CoefficientSource)}
     citations = {name: text for name, text in citations.items() if name in origins}

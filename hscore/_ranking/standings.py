@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -13,6 +14,7 @@ from hscore._ranking.points import Accuracy
 
 # Two methods are told apart by a difference of more than this many standard errors.
 _SIGMAS = 2.0
+T = TypeVar("T")
 
 
 @attrs.define(kw_only=True, eq=False)
@@ -120,12 +122,9 @@ def alike(first: Standing, second: Standing) -> bool:
     return equal(first.score, second.score) or (chis_agree and not scores_differ)
 
 
-Groups = list[list[Standing]]
-
-
-def grouped(best_first: Iterable[Standing], same: Callable[[Standing, Standing], bool]) -> Groups:
+def grouped(best_first: Iterable[T], same: Callable[[T, T], bool]) -> list[list[T]]:
     """Each joins the best group whose leader it resembles, so that ties cannot form a chain."""
-    groups: Groups = []
+    groups: list[list[T]] = []
     for one in best_first:
         if home := next((group for group in groups if same(group[0], one)), None):
             home.append(one)

@@ -36,6 +36,7 @@ _KINDS = {
     "Methods": "citation",
     "Coefficients and simulations": "source_citation",
     "Mixing rules": "rule_citation",
+    "Theories of structure": "theory_citation",
     "Landmark densities": "landmark_citation",
 }
 
@@ -100,7 +101,7 @@ def _entry(key: str, work: dict[str, str], cited_for: list[str]) -> str:
 
 
 def bibtex(results: xr.Dataset) -> str:
-    """One entry for each work behind the methods, the data and the mixing rules."""
+    """One entry for each work behind the methods, the data, the rules and the theories."""
     listed = citations(require_comparison(results))
     listed.pop("Landmark densities", None)  # these are remarks on a source, not references
     works: dict[object, dict[str, str]] = {}

@@ -22,6 +22,7 @@ def figures(results: xr.Dataset, d: int | None = None) -> dict[str, "Figure"]:
         found = panels.across().figures | panels.mixing().figures
     elif d in ranked:
         found = panels.dimension(ranked[d]).figures | panels.phases(d).figures
+        found |= panels.structure(d).figures
     else:
         raise InputError(f"these results hold d = {', '.join(map(str, ranked))}, not d = {d}")
     return {name: go.Figure(figure) for name, figure in found.items()}

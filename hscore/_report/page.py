@@ -13,7 +13,16 @@ import xarray as xr
 from hscore._archive.normal_form import require_comparison
 from hscore._notation import bracketed, percent
 from hscore._plugins.records import Figure
-from hscore._report import convergence, mixtures, picking, rows, sentences, style, tables
+from hscore._report import (
+    convergence,
+    mixtures,
+    picking,
+    rows,
+    sentences,
+    style,
+    tables,
+    theory_words,
+)
 from hscore._report.citations import bibtex, citations
 from hscore._report.equations import descriptions
 from hscore._report.optional import texts
@@ -90,10 +99,15 @@ def report(results: xr.Dataset, path: PathLike) -> None:
     ranked = made.rankings
     ranking_tables = [rows.ranking_table(results, ranking) for ranking in ranked]
     own = picking.own_methods(results)
-    panels = {"across": made.across(), "mixtures": made.mixing()}
+    panels = {
+        "across": made.across(),
+        "mixtures": made.mixing(),
+        "structure": made.structure_across(),
+    }
     for ranking in ranked:
         panels[f"d{ranking.d}"] = made.dimension(ranking)
         panels[f"freezing{ranking.d}"] = made.phases(ranking.d)
+        panels[f"structure{ranking.d}"] = made.structure(ranking.d)
     page = _render(
         "report.html",
         panels,
@@ -103,6 +117,7 @@ def report(results: xr.Dataset, path: PathLike) -> None:
         own_standings=[
             *sentences.standings(ranked, own),
             *sentences.own_crystals(made.crystals.values()),
+            *theory_words.own_theories(made.theories),
         ],
         looks=made.looks,
         families=made.families,
@@ -124,6 +139,9 @@ def report(results: xr.Dataset, path: PathLike) -> None:
         mixtures=made.mixtures,
         misses=mixtures.misses(made.mixtures),
         rule_summaries=texts(results, "rule_summary"),
+        theories=made.theories,
+        theory_words=theory_words,
+        theory_summaries=texts(results, "theory_summary"),
         source_notes=texts(results, "source_note"),
         citations=citations(results),
         bibtex=bibtex(results),

@@ -7,7 +7,8 @@ import xarray as xr
 from hscore._notation import EXACT, percent
 from hscore._ranking.crystals import crystal_rankings
 from hscore._ranking.ranks import Ranking, rankings
-from hscore._report import convergence, mixtures, picking
+from hscore._ranking.theories import theory_rankings
+from hscore._report import convergence, mixtures, picking, theory_plots
 from hscore._report.freezing import Freezing
 from hscore._report.picking import Pick
 from hscore._report.plots import DimensionPlots
@@ -35,6 +36,8 @@ class Panels:
             for ranking in self.rankings
         }
         self.mixtures = mixtures.states(results)
+        self.theories = theory_rankings(results)
+        self._theory_looks = theory_plots.looks(self.theories)
         self._leaders = {ranking.d: picking.leaders(ranking) for ranking in self.rankings}
         self._fluids = list(dict.fromkeys(s.method for r in self.rankings for s in r.standings))
         self.families = [methods[0] for methods in convergence.families(results).values()]
@@ -78,6 +81,22 @@ class Panels:
         methods = {method: scores.get(method, "") for method in freezing.methods()}
         shown = freezing.shown()
         return Panel(freezing.figures(Pick(self.looks, shown)), methods, shown)
+
+    def structure(self, d: int) -> Panel:
+        figures: dict[str, Plot] = {}
+        for ranking in filter(lambda ranking: ranking.d == d, self.theories):
+            figures |= theory_plots.TheoryPlots(ranking, self._theory_looks).all()
+        return Panel(figures)
+
+    def structure_across(self) -> Panel:
+        """Empty unless one size is judged in several dimensions."""
+        figures = {}
+        for ranking in filter(lambda ranking: not ranking.mixed, self.theories):
+            figure = theory_plots.TheoryPlots(ranking, self._theory_looks).error()
+            figure["layout"]["title"]["text"] = f"d = {ranking.d}"
+            figure["layout"]["meta"]["note"] = ""  # the page prints it once for them all
+            figures[f"g-error-{ranking.d}"] = figure
+        return Panel(figures if len(figures) > 1 else {})
 
     def mixing(self) -> Panel:
         return Panel({"mixtures": mixtures.figure(self.mixtures)} if self.mixtures else {})

@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -12,9 +13,11 @@ from hscore._archive import roles
 from hscore._notation import EXACT
 from hscore._ranking.ranks import Ranking
 from hscore._ranking.standings import Standing
+from hscore._ranking.theories import TheoryStanding
 from hscore._report.optional import numbers
 
 _NOT_FITTED, _FITTED = "Not fitted", "Fitted to simulation"
+Ranked = TypeVar("Ranked", Standing, TheoryStanding)
 
 
 @attrs.frozen
@@ -48,17 +51,17 @@ class Table:
         return list(dict.fromkeys(name for name, value in scores if not math.isnan(value)))
 
 
-def grouped(standings: Sequence[Standing], by_simulation: bool = True) -> dict[str, list[Standing]]:
+def grouped(standings: Sequence[Ranked], by_simulation: bool = True) -> dict[str, list[Ranked]]:
     """Under the headings of a ranking table."""
 
-    def heading(one: Standing) -> str:
+    def heading(one: Ranked) -> str:
         if one.rank is None and by_simulation:
             return "Not ranked: no value at some simulated points"
         if one.rank is None:
             return "Not ranked: needs, or has seen, the hidden coefficients"
         return "Fitted to simulation, so ranked apart" if one.fitted else "Not fitted to simulation"
 
-    groups: dict[str, list[Standing]] = {}
+    groups: dict[str, list[Ranked]] = {}
     for one in sorted(standings, key=lambda one: (one.rank is None, one.fitted)):
         groups.setdefault(heading(one), []).append(one)
     return groups

@@ -9,6 +9,7 @@ from hscore._ranking.crystals import CrystalRanking
 from hscore._ranking.points import Accuracy, Points
 from hscore._ranking.ranks import RMS, Grounds, Ranking
 from hscore._ranking.standings import Standing, alike
+from hscore._ranking.theories import TheoryStanding
 from hscore._ranking.weights import LAST_DENSITY_OF_DISKS
 
 _WORRYING_SHARE = 0.01  # of samples that fail
@@ -227,22 +228,27 @@ def where(ranking: Ranking, one: Standing) -> str:
         measure = f"{ranking.measure} error in Z"
     figure = "below 1e-12" if one.score < EXACT else percent(one.score)
     rival = f", against {percent(peers[0].score)} for {peers[0].method}" if one.rank > 1 else ""
-    place = (
+    sentence = (
         f"{one.method} {verb} {one.rank} of {len(peers)} at d = {ranking.d}, among the "
         f"methods {_among(one)}. Its {measure} is {figure}{rival}.{fault}"
     )
-    return " ".join([place, *_held_out(one)])
+    return " ".join([sentence, *_held_out(one)])
+
+
+def place(rank: int, count: int, *, tied: bool) -> str:
+    """2nd of 5, or joint 2nd of 5."""
+    teen = rank % 100 in (11, 12, 13)
+    ending = "th" if teen else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    return f"{'joint ' if tied else ''}{rank}{ending} of {count}"
 
 
 def _place(ranking: Ranking, one: Standing) -> str:
     if one.rank is None:
         return "not ranked"
-    teen = one.rank % 100 in (11, 12, 13)
-    ending = "th" if teen else {1: "st", 2: "nd", 3: "rd"}.get(one.rank % 10, "th")
-    place = f"{'joint ' if one.tied else ''}{one.rank}{ending} of {len(ranking.peers(one))}"
+    held = place(one.rank, len(ranking.peers(one)), tied=one.tied)
     remarks = {"on coefficients": not ranking.by_simulation, "unsound": not one.sound}
     said = ", ".join(remark for remark, holds in remarks.items() if holds)
-    return f"{place} ({said})" if said else place
+    return f"{held} ({said})" if said else held
 
 
 def standings(ranked: Sequence[Ranking], methods: Sequence[str]) -> Iterator[str]:
@@ -282,7 +288,7 @@ def own_crystals(ranked: Iterable[CrystalRanking]) -> Iterator[str]:
             )
 
 
-def rank_label(one: Standing, unranked: str = "–") -> str:
+def rank_label(one: Standing | TheoryStanding, unranked: str = "–") -> str:
     """3, or 3= if it is shared."""
     return f"{one.rank}=" if one.tied else str(one.rank or unranked)
 

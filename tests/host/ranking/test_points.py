@@ -82,7 +82,7 @@ def test_another_model_in_the_plane_is_judged_over_its_whole_range(tmp_path):
     eta = np.array([0.3, 0.69])
     z = (1 + 2 * eta + 3 * eta**2) / [1, 1.1]
     runs = hscore.Simulation("mine", 2, eta, z, [1e-3, 1e-3])
-    results = hscore.compare("virial", series=series, simulations=runs, samples=0)
+    results = hscore.compare("virial:terms=3", series=series, simulations=runs, samples=0)
     ranking, expected = rank(results, 2), 0.1 * np.sqrt((0.69 - 0.495) / 0.69)
     assert not ranking.dense
     assert ranking.standings[0].score == pytest.approx(expected)
