@@ -33,7 +33,8 @@ class PairShells:
         self._runs = []
         for i, j, contact in zip(*self._pairs, self.contacts, strict=True):
             bounds = np.searchsorted(state.edges, contact + gaps * state.diameters.max())
-            self._runs.append(_Run(i, j, np.unique(np.minimum(bounds, len(state.edges) - 1))))
+            bounds = np.unique(np.minimum(bounds, len(state.edges) - 1))
+            self._runs.append(_Run(int(i), int(j), bounds))
         self.edges = state.edges[: max(run.bounds[-1] for run in self._runs) + 1]
         self._volumes = np.diff((self.edges / self.edges[-1]) ** state.d)
 

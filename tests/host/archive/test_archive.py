@@ -64,8 +64,13 @@ def test_a_method_is_selected_as_an_approximant(small, saved, read):
     assert hscore.load(FORMAT_1)["uses"].sel(approximant="branch-point", d=3) == 7
 
 
-def test_the_archive_follows_the_cf_conventions(saved):
+def test_the_archive_follows_the_cf_conventions(small, tmp_path):
     runner = pytest.importorskip("compliance_checker.runner")
+    rods = hscore.PairSimulation("rods", 1, 0.1, [1, 2, 3], [1.05, 1.0])
+    pairs = hscore.compare("tonks", 1, simulations=rods, samples=0)
+    structure = {name: pairs[name] for name in pairs if name.startswith(("pair_", "theory_"))}
+    saved = tmp_path / "saved.nc"
+    hscore.save(small.assign(structure), saved)
     runner.CheckSuite.load_all_available_checkers()
     passed, crashed = runner.ComplianceChecker.run_checker(str(saved), ["cf:1.8"], 0, "strict")
     assert passed
