@@ -242,8 +242,8 @@ def test_a_weak_singularity_is_kept_and_an_absent_one_is_not():
 @pytest.mark.parametrize("count", [18, 19])
 def test_a_series_that_pade_fits_to_rounding_is_not_thereby_rational(count):
     n = np.arange(1, count + 1)  # Z has a logarithm beside its double pole
-    series = hscore.VirialSeries(3, 9 / n + (15 * n - 31) / 2, [0] * count)
-    eos = hscore.build("consensus", series=series)
-    assert not any("rational" in note for note in eos.notes)
-    nearest = eos.singularities[0]
-    assert (nearest.location, nearest.exponent) == pytest.approx((1, -2), rel=0.01)
+    eos = hscore.build("consensus", series=exact_series(3, 9 / n + (15 * n - 31) / 2))
+    assert not says(eos, "rational")
+    exact = -9 * np.log(0.3) / 0.7 + 7.5 / 0.3**2 - 15.5 / 0.3
+    miss = abs(eos.compressibility_factor(0.7) - exact)
+    assert miss < 3 * eos.uncertainty("compressibility_factor", 0.7)
