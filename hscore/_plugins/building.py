@@ -280,11 +280,16 @@ def build(
 
 
 def as_equation(given: str | EquationOfState, d: int | None) -> EquationOfState:
-    """The equation of a spec, or one that is already built."""
+    """The equation of a spec, or one that is already built, for a use that assumes spheres."""
     if not isinstance(given, EquationOfState):
         if d is None:
             raise InputError(f"give the dimension of {given!r:.60}, as in d=3")
         return build(given, d)
     if d is not None and dimension(d) != given.d:
         raise InputError(f"{given.spec} was built for d = {given.d}, not d = {d}")
+    if given.series.eta_max:
+        raise UnsupportedError(
+            f"this needs an equation of hard spheres, but {given.spec} is built on a series of "
+            f"another model: it states its own range, up to η = {given.series.eta_max:g}"
+        )
     return given

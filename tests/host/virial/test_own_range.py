@@ -75,3 +75,16 @@ def test_eval_and_export_state_its_range(tmp_path):
 def test_the_range_must_be_one_of_packing_fractions(eta_max):
     with pytest.raises(hscore.InputError, match="eta_max must lie between"):
         hscore.VirialSeries(2, SQUARES, eta_max=eta_max)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda eos: hscore.mixture(eos, diameters=[1, 2], fractions=[0.5, 0.5]),
+        lambda eos: hscore.check(hscore.Simulation("run", 2, [0.2], [1.7], [0.01]), reference=eos),
+        lambda eos: hscore.coexistence(eos, eos),
+    ],
+)
+def test_what_assumes_spheres_is_refused(use):
+    with pytest.raises(hscore.UnsupportedError, match=r"hard spheres, but virial .* η = 0.36"):
+        use(hscore.build("virial", series=SERIES))
