@@ -73,7 +73,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 
 def _width(formula: Any) -> int:
     if formula.is_Float:
-        return len(f"{abs(float(formula)):.12g}")
+        return len(_Printer().doprint(abs(formula)).replace(r" \times ", "").replace("^", ""))
     if formula.is_Pow:
         return _width(formula.base) + 1
     return sum(_width(part) + 1 for part in formula.args) or 1
