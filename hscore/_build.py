@@ -33,9 +33,7 @@ def _own_sets(given: object, series: VirialSeries, phase: str) -> list[Simulatio
             warn(
                 f"{one.name} is fitted as it is: a crystal's Z is not shifted to an infinite system"
             )
-    fluids, crystals = (
-        [one for one in sets if one.phase == kind] for kind in ("fluid", "crystal")
-    )
+    fluids, crystals = ([one for one in sets if one.phase == kind] for kind in ("fluid", "crystal"))
     if any(np.isfinite(one.particles).any() for one in fluids):
         from hscore._compare.comparison import for_infinite_system  # which loads xarray
 

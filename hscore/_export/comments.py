@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from hscore._eos.equation import EquationOfState
 from hscore._export.quantities import QUANTITIES, Function, vouched_range
+from hscore._plugins.building import spec_of
 from hscore._plugins.data import landmark
 from hscore._text import printable, spelled
 from hscore._version import __version__
@@ -58,7 +59,7 @@ def ranges(eos: EquationOfState) -> Iterator[str]:
 def heading(eos: EquationOfState) -> list[str]:
     """The paragraphs at the top of an export."""
     basis = f"b_1..b_{len(eos.series)} of {eos.series.source}" if len(eos.series) > 1 else ""
-    anchor = eos.form.anchor
+    anchor, fitted_to = eos.form.anchor, [one.name for one in spec_of(eos).simulations or ()]
     model = (
         "A model with a range of its own"
         if eos.series.eta_max
@@ -68,6 +69,7 @@ def heading(eos: EquationOfState) -> list[str]:
         f"{model} at d = {eos.d}. Written by hscore {__version__}.",
         *ranges(eos),
         f"Method: {eos.spec}" + (f", from {basis}" if basis else ""),
+        f"Fitted to the simulations: {', '.join(fitted_to)}" if fitted_to else "",
         f"The excess free energy is {anchor.free_energy:.12g} k T at eta = {anchor.eta:.12g}."
         if anchor
         else "",

@@ -94,7 +94,9 @@ def exact_rational(series: hscore.VirialSeries) -> hscore.Rational | None:
     miss = _miss(p, q, series.b)
     simpler = pade(series.b, max(len(p) - 2, 0), max(len(q) - 2, 0))
     if miss <= _RATIONAL and _miss(*simpler, series.b) >= _LEAP * miss:
-        return hscore.Rational(p, q, notes=["the series is that of a rational function, given here"])
+        return hscore.Rational(
+            p, q, notes=["the series is that of a rational function, given here"]
+        )
     return None
 
 

@@ -1,6 +1,8 @@
 """Every quantity of every method, held to what the export's own comments say."""
 
 import re
+import shutil
+import subprocess
 
 import mpmath as mp
 import numpy as np
@@ -13,6 +15,7 @@ from scipy import special
 import hscore
 from building import built, carnahan_starling, hansen_goos
 from exported import LANGUAGES, run
+from fitted import LINEAR, runs
 from hscore._cli.export import export as command
 from hscore._export.quantities import QUANTITIES
 
@@ -193,3 +196,20 @@ def test_the_command_takes_each_quantity_that_its_help_names(capsys):
     command.main(arguments.split(), standalone_mode=False)
     functions = re.findall(r"^double (\w+)", capsys.readouterr().out, re.M)
     assert functions == ["pressure", "contact_value"]
+
+
+def test_a_fit_names_its_data(register):
+    register(LINEAR)
+    source = hscore.export(hscore.build("linear", 3, simulations=runs()), "python")
+    assert "# Fitted to the simulations: runs\n" in source
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex on the PATH")
+def test_latex_compiles_and_polynomials_stay_on_the_page(tmp_path):
+    body = hscore.export(hscore.build("carnahan-starling", 3), "latex", QUANTITIES)
+    body += hscore.export(hscore.build("consensus", 3), "latex", MODELLERS)
+    paper = rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}"
+    (tmp_path / "paper.tex").write_text(paper + r"\end{document}", encoding="ascii")
+    latex = ["pdflatex", "-draftmode", "-halt-on-error", "-no-shell-escape", "paper"]
+    log = subprocess.run(latex, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert "Overfull" not in log
