@@ -16,7 +16,7 @@ from hscore._notation import bracketed, counted, percent
 from hscore._plugins import fit_data
 from hscore._plugins.building import refitter, spec_of
 from hscore._plugins.records import Case
-from hscore._ranking.weights import LAST_DENSITY_OF_DISKS, fluid_weights
+from hscore._ranking.weights import LAST_DENSITY_OF_DISKS, are_disks, fluid_weights
 from hscore._text import printable
 
 _SCORES = {
@@ -31,7 +31,7 @@ def _scores(eos: EquationOfState) -> dict[str, float]:
     spec = spec_of(eos)
     sets = fit_data.stable(spec.simulations or ())
     points = fit_data.points(sets)
-    weights = fluid_weights(eos.d, points.eta)
+    weights = fluid_weights(eos.series, points.eta)
     if not weights.any():
         return {}
     eta, z = points.eta[weights > 0], points.z[weights > 0]
@@ -114,7 +114,7 @@ def _print(eos: EquationOfState, points: list[Row], scores: dict[str, float]) ->
     for table in filter(None, tables):
         print()
         print_table(table)
-    if scores and eos.d == 2:
+    if scores and are_disks(eos.series):
         print(f"Disks are scored up to density {LAST_DENSITY_OF_DISKS:.2f}.")
     if any(map(math.isnan, scores.values())):
         print("A dash means that the other points could not fix the constants.")
