@@ -25,6 +25,7 @@ from hscore._compare.diagnostics import Diagnostics
 from hscore._compare.dimension_inputs import DimensionInputs, fluid_grid, series_or_ideal
 from hscore._compare.method_cell import judge, known_series, new_table, quietly
 from hscore._compare.method_rows import MOST, MethodRow, MethodRows, chosen, every_method
+from hscore._compare.pair_states import chosen_states, has_own_theory
 from hscore._compare.provenance import AnySimulation
 from hscore._eos import sampling
 from hscore._eos.arrays import as_points
@@ -231,8 +232,8 @@ def compare(
     catalog: list[AnySimulation] = [*installed(Simulation), *installed(MixtureSimulation)]
     all_sets = [*(one for one in catalog if one.d in of_spheres), *own_sets]
     own_pairs = [one for one in own_sets if isinstance(one, PairSimulation)]
-    with_theories = not items or own_pairs or theory_deviations.has_own_theory()
-    pairs = theory_deviations.pair_states(of_spheres, own_pairs) if with_theories else []
+    with_theories = not items or own_pairs or has_own_theory()
+    pairs = chosen_states(of_spheres, own_pairs) if with_theories else []
     pure = [one for one in all_sets if isinstance(one, Simulation)]
     mixtures = [one for one in all_sets if isinstance(one, MixtureSimulation)]
     sets = {d: data.with_branches(pure, models[d]) for d in ds}

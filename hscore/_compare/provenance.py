@@ -8,7 +8,7 @@ from hscore._archive.netcdf import FORMAT
 from hscore._compare.cells import Cell, Entry, entry
 from hscore._plugins.building import Spec
 from hscore._plugins.records import CoefficientSource, Diagnostic, MixtureSimulation, Simulation
-from hscore._plugins.registry import installed, registry
+from hscore._plugins.registry import Plugin, installed, registry
 from hscore._plugins.structure_records import PairSimulation
 from hscore._version import __version__
 from hscore._virial.series import VirialSeries
@@ -16,6 +16,11 @@ from hscore._virial.series import VirialSeries
 AnySimulation = Simulation | MixtureSimulation | PairSimulation
 
 _LIBRARIES = ("numpy", "scipy", "xarray", "netCDF4")
+
+
+def is_own(plugin: Plugin) -> bool:
+    """Whether it is the user's, and does not come with hscore."""
+    return plugin.distribution != "hscore"
 
 
 def of_method(spec: Spec) -> Cell:
@@ -27,7 +32,7 @@ def of_method(spec: Spec) -> Cell:
         "provider": entry(spec.plugin.name, "plugin that offers the method"),
         "recommended": entry(method.recommended, "1 if preferred where the data cannot decide"),
         "phase": entry(method.phase, "fluid, crystal or glass"),
-        "own": entry(spec.plugin.distribution != "hscore", "1 if it does not come with hscore"),
+        "own": entry(is_own(spec.plugin), "1 if it does not come with hscore"),
     }
 
 

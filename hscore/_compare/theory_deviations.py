@@ -1,7 +1,7 @@
 """How far each theory of structure is from the simulated g(r)."""
 
 import itertools
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -9,47 +9,17 @@ from hscore._compare import workers
 from hscore._compare.assembly import Assembly
 from hscore._compare.cells import Cell, entry
 from hscore._compare.pair_shells import PairShells
-from hscore._errors import BuildError, InputError, UnsupportedError, describe
+from hscore._compare.provenance import is_own
+from hscore._errors import BuildError, UnsupportedError, describe
 from hscore._numerics.types import Array
-from hscore._plugins.registry import Plugin, installed, registry
+from hscore._plugins.registry import Plugin, registry
 from hscore._plugins.structure_records import PairSimulation, StructureTheory
 from hscore._structure.pair import PairStructure, structure
 from hscore._structure.shells import shell_means
 
-# Past these, one closure takes seconds to solve.
-_MOST_SPECIES, _LEAST_SIZE_RATIO = 3, 0.25
 # Far below any simulation's error. Multiples of a power of two compress well.
 _RESOLUTION = 2.0**-20
 _SHELLS = ("pair", "shell")
-
-
-def _is_own(plugin: Plugin) -> bool:
-    return plugin.distribution != "hscore"
-
-
-def has_own_theory() -> bool:
-    return any(_is_own(plugin) for plugin, _ in registry().offers(StructureTheory))
-
-
-def _is_quick(state: PairSimulation) -> bool:
-    sizes = state.diameters
-    return len(sizes) <= _MOST_SPECIES and sizes.min() >= _LEAST_SIZE_RATIO * sizes.max()
-
-
-def _reaches_contact(state: PairSimulation) -> bool:
-    """Whether every pair has a bin outside its core."""
-    return bool(np.count_nonzero(state.edges >= state.diameters.max()) > 1)
-
-
-def pair_states(ds: Collection[int], own: Sequence[PairSimulation]) -> list[PairSimulation]:
-    """The user's, and the installed ones of these dimensions that are quick to solve."""
-    if short := [one.name for one in own if not _reaches_contact(one)]:
-        raise InputError(f"{short[0]} has no bin past contact; give r in the unit of `diameters`")
-    if not installed(StructureTheory):
-        return []
-    found = [one for one in installed(PairSimulation) if one.d in ds]
-    found = [one for one in found if _is_quick(one) and _reaches_contact(one)]
-    return sorted([*found, *own], key=lambda one: (one.d, len(one.diameters), one.eta))
 
 
 def _rounded(values: Array) -> Array:
@@ -61,7 +31,7 @@ def _of_theory(plugin: Plugin, theory: StructureTheory) -> Cell:
         "theory_summary": entry(str(theory.summary), "what the theory is"),
         "theory_citation": entry(str(theory.citation), "where the theory is published"),
         "theory_fitted": entry(bool(theory.fitted), "1 if tuned on simulation data"),
-        "theory_own": entry(_is_own(plugin), "1 if it does not come with hscore"),
+        "theory_own": entry(is_own(plugin), "1 if it does not come with hscore"),
     }
 
 
