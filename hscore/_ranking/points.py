@@ -87,14 +87,10 @@ class Split(NamedTuple):
     beyond: Points
 
 
-def _over_their_range(eta: Array) -> Array:
-    return range_weights(eta, start=eta.min(initial=math.inf))
-
-
 def _split(eta: Array, z: Array, z_std: Array, weights: Array) -> Split:
     is_beyond = np.isfinite(eta) & (weights == 0)
     others = np.zeros(eta.shape)
-    others[is_beyond] = _over_their_range(eta[is_beyond])
+    others[is_beyond] = range_weights(eta[is_beyond])
     return Split(Points(eta, z, z_std / z, weights), Points(eta, z, z_std / z, others))
 
 
@@ -123,5 +119,5 @@ def crystal_points(here: xr.Dataset) -> Split:
     """From the results of one dimension. Beyond the ranked points the crystal is metastable."""
     eta, z, z_std, stable = _columns(here, "crystal_sim")
     weights = np.zeros(eta.shape)
-    weights[stable == 1] = _over_their_range(eta[stable == 1])
+    weights[stable == 1] = range_weights(eta[stable == 1])
     return _split(eta, z, z_std, weights)

@@ -14,16 +14,17 @@ LAST_DENSITY_OF_DISKS = 0.80
 _ROUNDING = 1e-6  # of a packing fraction that was worked out from a density
 
 
-def range_weights(eta: Array, start: float) -> Array:
+def range_weights(eta: Array, start: float | None = None) -> Array:
     """Each point's share of the range from `start` to the densest: the part nearest to it.
 
-    Points at one η split their share.
+    Points at one η split their share. The range starts by default at the first, as for a crystal.
     """
     distinct, which, copies = np.unique(eta, return_inverse=True, return_counts=True)
     if len(distinct) < 2:
         return np.ones(len(eta)) / len(eta)
-    edges = np.array([start, *(distinct[:-1] + distinct[1:]) / 2, distinct[-1]])
-    shares: Array = np.diff(edges) / (edges[-1] - start)
+    middles = (distinct[:-1] + distinct[1:]) / 2
+    edges = np.array([distinct[0] if start is None else start, *middles, distinct[-1]])
+    shares: Array = np.diff(edges) / (edges[-1] - edges[0])
     return shares[which] / copies[which]
 
 
