@@ -13,7 +13,7 @@ from hscore._numerics.roots import roots, solve_increasing
 from hscore._numerics.types import Array
 from hscore._ornstein_zernike.correlations import Correlations
 from hscore._ornstein_zernike.solution import Solution, solve_closure
-from hscore._ranking.weights import fluid_weights
+from hscore._ranking.weights import fluid_weights, range_weights
 from hscore._virial.conventions import convert, sphere_volume
 
 __all__ = [
@@ -35,6 +35,7 @@ __all__ = [
     "pair_shifts",
     "polyval",
     "power",
+    "range_weights",
     "roots",
     "solve_closure",
     "solve_increasing",

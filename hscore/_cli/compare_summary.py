@@ -51,16 +51,19 @@ def _fault(one: Standing) -> str:
     return "" if one.sound else sentences.warnings(one).partition("; ")[0]
 
 
+def _held_out(one: Standing) -> str:
+    errors = (one.held_out_error, one.held_out_dense_error)
+    each, densest = map(sentences.held_out_error, errors)
+    return "" if all(map(math.isnan, errors)) else f"{each} ({densest})"
+
+
 def _line(one: Standing, ranking: Ranking) -> Row:
     dense = percent(one.beyond.largest) + sentences.noise_mark(one.beyond)
-    held_out = (one.held_out_error, one.held_out_dense_error)
-    has_held_out = not all(map(math.isnan, held_out))
-    each, densest = map(sentences.held_out_error, held_out)
     return _place(one) | {
         "b_n used": one.uses,
         "error in Z (largest)": _error(one.z) if ranking.by_simulation else "",
         "dense": dense if ranking.dense else "",
-        "held out (densest)": f"{each} ({densest})" if has_held_out else "",
+        "held out (densest)": _held_out(one),
         "hidden b_n": percent(one.coefficient_error) if ranking.has_coefficient_ranks else "",
         "fault": _fault(one),
     }
@@ -72,6 +75,7 @@ def _crystal_line(one: Standing, ranking: CrystalRanking) -> Row:
     return _place(one) | {
         "error in Z (largest)": _error(one.z) if ranking.points else "",
         "metastable": percent(one.beyond.largest) if has_beyond else "",
+        "held out (densest)": _held_out(one),
         "error in the free energy": "" if free_energy is None else f"{in_kt(free_energy)} kT",
         "fault": _fault(one),
     }

@@ -16,7 +16,7 @@ from hscore._notation import bracketed, counted, percent
 from hscore._plugins import fit_data
 from hscore._plugins.building import refitter, spec_of
 from hscore._plugins.records import Case
-from hscore._ranking.weights import LAST_DENSITY_OF_DISKS, are_disks, fluid_weights
+from hscore._ranking.weights import LAST_DENSITY_OF_DISKS, are_disks, fluid_weights, range_weights
 from hscore._text import printable
 
 _SCORES = {
@@ -31,7 +31,11 @@ def _scores(eos: EquationOfState) -> dict[str, float]:
     spec = spec_of(eos)
     sets = fit_data.stable(spec.simulations or ())
     points = fit_data.points(sets)
-    weights = fluid_weights(eos.series, points.eta)
+    if eos.phase == "fluid":
+        fluids, crystals, weights = sets, [], fluid_weights(eos.series, points.eta)
+    else:
+        fluids, crystals = [], sets
+        weights = range_weights(points.eta, start=points.eta.min(initial=math.inf))
     if not weights.any():
         return {}
     eta, z = points.eta[weights > 0], points.z[weights > 0]
@@ -42,9 +46,9 @@ def _scores(eos: EquationOfState) -> dict[str, float]:
         scores.update({one.role: float(one.data) for one in cell.values() if one.role in _SCORES})
 
     with quietly():
-        case = Case(eos, eos.series, sets, eta, spec.build, 0, 0, refit_without=refitter(eos))
+        case = Case(eos, eos.series, fluids, eta, spec.build, 0, 0, refitter(eos), crystals)
         Diagnostics().judge(case, record)
-    return scores if eos.phase == "fluid" else {}
+    return scores
 
 
 def _points(eos: EquationOfState) -> list[Row]:
@@ -114,7 +118,7 @@ def _print(eos: EquationOfState, points: list[Row], scores: dict[str, float]) ->
     for table in filter(None, tables):
         print()
         print_table(table)
-    if scores and are_disks(eos.series):
+    if scores and eos.phase == "fluid" and are_disks(eos.series):
         print(f"Disks are scored up to density {LAST_DENSITY_OF_DISKS:.2f}.")
     if any(map(math.isnan, scores.values())):
         print("A dash means that the other points could not fix the constants.")

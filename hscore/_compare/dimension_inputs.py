@@ -69,6 +69,7 @@ class DimensionInputs:
             samples=self.samples,
             seed=self.seed,
             refit_without=refitter(eos),
+            crystals=self.crystals,
         )
 
     @property

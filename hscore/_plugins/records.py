@@ -218,7 +218,8 @@ class Case:
 
     `eta` is the comparison's grid, and `rebuild(series)` the same method on other coefficients.
     `refit_without(low, high)` is the same method fitted without the simulations in that range of
-    η, ends included. It is None for a method that cannot be refitted.
+    η, ends included. It is None for a method that cannot be refitted. `simulations` are those of
+    the fluid, and `crystals` those of the crystal.
     """
 
     eos: EquationOfState
@@ -229,6 +230,7 @@ class Case:
     samples: int
     seed: int
     refit_without: Callable[[float, float], EquationOfState] | None = None
+    crystals: Sequence[Simulation] = ()
 
 
 @attrs.frozen

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import hscore
-from hscore.numerics import Array, fluid_weights
+from hscore.numerics import Array, fluid_weights, range_weights
 from hscore_diagnostics.variables import Variables, rms, variable
 
 _DENSE_SHARE = 0.25
@@ -23,14 +23,20 @@ def _misses(case: hscore.Case, eta: Array, z: Array, low: float, high: float) ->
     return misses
 
 
+def _ranked_points(case: hscore.Case) -> tuple[Array, Array, Array]:
+    """η, Z and the weight of each stable point of the equation's phase that counts in its rank."""
+    sets = {"fluid": case.simulations, "crystal": case.crystals}.get(case.eos.phase, ())
+    rows = np.hstack([np.zeros((3, 0)), *(np.array([one.eta, one.Z, one.stable]) for one in sets)])
+    eta, z = rows[:2, rows[2] == 1]
+    if case.eos.phase == "fluid":
+        weights = fluid_weights(case.known, eta)
+    else:
+        weights = range_weights(eta, start=eta.min(initial=math.inf))
+    return eta[weights > 0], z[weights > 0], weights[weights > 0]
+
+
 def _scores(case: hscore.Case) -> tuple[float, float]:
-    eta, z, stable = (
-        np.concatenate([getattr(one, name) for one in case.simulations])
-        for name in ("eta", "Z", "stable")
-    )
-    eta, z = eta[stable.astype(bool)], z[stable.astype(bool)]
-    weights = fluid_weights(case.known, eta)
-    eta, z, weights = (column[weights > 0] for column in (eta, z, weights))
+    eta, z, weights = _ranked_points(case)
     states = np.unique(eta)
     if not states.size:
         return math.nan, math.nan
@@ -50,9 +56,8 @@ def _scores(case: hscore.Case) -> tuple[float, float]:
 
 def held_out(case: hscore.Case) -> Variables:
     """Refit without some simulations, and score the prediction of them."""
-    can_be_judged = case.refit_without and case.simulations and case.eos.phase == "fluid"
     # NaN and not silence, which would have the search for the best method ask each method in turn.
-    alone, dense = _scores(case) if can_be_judged else (math.nan, math.nan)
+    alone, dense = _scores(case) if case.refit_without else (math.nan, math.nan)
     return {
         "held_out_error": variable(
             alone, "RMS relative error of Z, each point left out in turn", role="held_out_error"

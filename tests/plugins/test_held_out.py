@@ -60,3 +60,27 @@ def test_published_constants_cannot_be_refitted(spec):
 
 def test_a_minimax_can_be_refitted():
     assert np.isfinite(scores("wang-ma:fit=simulation")).all()
+
+
+def test_a_crystal_is_held_out_too(register):
+    top, eta = np.pi / 12**0.5, np.array([0.74, 0.76, 0.8, 0.86])
+    free_volume, offsets = 2 / (1 - eta / top), np.array([0.1, 0.3, 0.2, 0.6])
+
+    def cell(series, a):
+        return hscore.Formula(lambda e: 2 / (1 - e / top) + a, anchor=(0.8, 5, 0.01))
+
+    register(
+        hscore.Method("cell", cell, terms=0, phase="crystal", constants=[hscore.Constant("a")])
+    )
+    z = free_volume + offsets
+    data = hscore.Simulation("runs", 2, eta, z, [0.2] * 4, phase="crystal")
+    results = hscore.compare("cell", 2, simulations=data, samples=0).squeeze()
+    alone = ((offsets.sum() - offsets) / 3 - offsets) / z  # a is the mean of the other offsets
+    expected = np.average(alone**2, weights=[1, 3, 5, 3]) ** 0.5
+    assert results.held_out_error.item() == pytest.approx(expected)
+    assert results.held_out_dense_error.item() == pytest.approx(abs(alone[-1]))
+
+    # The free energy has the anchor's error, and that of a over ln η.
+    eos = hscore.build("cell", 2, simulations=data)
+    bars = eos.uncertainty("excess_free_energy", [0.8, 0.74], samples=20_000)
+    assert bars == pytest.approx([0.01, np.hypot(0.01, 0.1 * np.log(0.74 / 0.8))], rel=0.035)
