@@ -6,7 +6,10 @@ Prints the figures of docs/simulation.md in about six core-minutes.
 import collections
 import csv
 import math
+import tempfile
+import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -52,6 +55,8 @@ def dilute():
 def scatter():
     for d, eta, limit in (
         (2, 0.6, {"collisions": 2e5}),
+        (2, 0.55, {"precision": 4e-3}),
+        (3, 0.35, {"precision": 3e-3}),
         (3, 0.47, {"precision": 2e-3}),
         (6, 0.1, {"collisions": 1e5}),
     ):
@@ -65,11 +70,38 @@ def scatter():
         )
 
 
+def stored(name):
+    lines = (hscore_catalog.FOLDER / "runs" / name).read_text(encoding="utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+def starts():
+    """The catalog's dense fluid, grown against pushed apart."""
+    runs = {(row["d"], row["eta"], row["start"]): row for row in stored("dense.csv")}
+    for (d, eta, start), grown in runs.items():
+        if start == "grow":
+            pushed = runs[d, eta, "fluid"]
+            error = math.hypot(float(grown["Z_N_std"]), float(pushed["Z_N_std"]))
+            show(f"d = {d}, η = {eta}, grown", float(grown["Z_N"]), error, float(pushed["Z_N"]))
+
+
+def sampling():
+    """The processor time with --pairs over that without."""
+    with tempfile.TemporaryDirectory() as folder:
+        for d, eta in (2, 0.6), (3, 0.1), (3, 0.45), (9, 0.019):
+            seconds = []
+            for pairs in [Path(folder, "g.nc")] * 2 + [None]:  # the first only compiles
+                began = time.process_time()
+                collisions = 4e6 if seconds else 1e4
+                simulate(d, eta, collisions=collisions, equilibration=100, pairs=pairs)
+                seconds.append(time.process_time() - began)
+            print(f"d = {d}, η = {eta}: --pairs takes {seconds[1] / seconds[2]:.2f} times as long")
+
+
 def sizes():
     """The catalog's runs at the top of the fluid."""
-    lines = (hscore_catalog.FOLDER / "runs/fluid.csv").read_text(encoding="utf-8").splitlines()
     at_top = collections.defaultdict(list)
-    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
+    for row in stored("fluid.csv"):
         if float(row["eta"]) == hscore.fluid_range(int(row["d"])):
             at_top[row["d"]].append([float(row[k]) for k in ("N", "Z_N", "Z_N_std", "Z", "Z_std")])
     for d, rows in at_top.items():
@@ -83,5 +115,5 @@ def sizes():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hscore.HscoreWarning)  # flags are printed
-    for part in (published, dilute, scatter, sizes):
+    for part in (published, dilute, scatter, sampling, sizes, starts):
         part()

@@ -22,7 +22,7 @@ def published(d, name, density):
 def test_a_small_system_is_corrected_to_the_published_limit(d, name, density):
     eta, z = published(d, name, density)
     (row,) = simulate(d, eta, particles=128, precision=4e-4)
-    assert row["Z_N_std"] <= 4e-4 * row["Z_N"]
+    assert row["Z_N_std"] <= 1.07 * 4e-4 * row["Z_N"]  # raised by its own noise, from 128 blocks
     assert abs(row["Z"] - z) < 4 * row["Z_std"]
     assert abs(row["Z_N"] - z) > 4 * row["Z_N_std"]  # so the correction is tested
 
@@ -79,8 +79,53 @@ def test_a_run_that_starts_at_once_is_flagged():
 
 
 @pytest.mark.parametrize(
+    ("d", "eta", "settings", "flag"),
+    [
+        (3, 0.3, {"particles": 20000, "equilibration": 10, "collisions": 4e4}, "too short"),
+        (2, 0.68, {"particles": 30, "collisions": 1e5}, "too small for disks"),
+        (2, 0.65, {"particles": 30, "collisions": 1e5}, "too small for disks"),
+        (3, 0.6, {"diameters": [1, 0.1], "fractions": [0.1, 0.9], "particles": 1000}, "cages"),
+    ],
+)
+def test_wrong_results_that_look_steady_are_flagged(d, eta, settings, flag):
+    with pytest.warns(hscore.HscoreWarning, match=flag):
+        simulate(d, eta, **{"collisions": 5e5} | settings)
+
+
+def test_a_grown_start_reaches_the_same_fluid():
+    eta, z = published(3, "bannerman", 0.8)
+    (row,) = simulate(3, eta, particles=256, collisions=3e5, start="grow")
+    assert row["start"] == "grow"
+    assert abs(row["Z"] - z) < 4 * row["Z_std"]
+
+
+@pytest.mark.filterwarnings("ignore:.*(not equilibrated|crystallised|too dense)")
+def test_growing_reaches_a_density_at_which_pushing_jams():
+    settings = {"diameters": [1, 0.7], "fractions": [0.5, 0.5], "particles": 200}
+    with pytest.raises(hscore.InputError, match="--start grow"):
+        simulate(2, 0.845, collisions=1e4, **settings)
+    (row,) = simulate(2, 0.845, collisions=1e4, equilibration=4000, start="grow", **settings)
+    assert row["Z_N"] > 50
+
+
+@pytest.mark.filterwarnings("ignore:.*not equilibrated")
+def test_a_few_large_spheres_among_tiny_ones_start_and_have_a_z():
+    unequal = {"diameters": [1, 0.02], "fractions": [0.001, 0.999], "particles": 3000}
+    (row,) = simulate(3, 0.2, collisions=2000, equilibration=2, **unequal)
+    # The tiny spheres are an ideal gas in the volume that the large ones leave.
+    assert abs(row["Z"] - 1 / (1 - 0.2 * 1.02**3)) < 4 * row["Z_std"] + 0.01  # their own b_2 η
+
+
+@pytest.mark.parametrize(
     ("arguments", "settings", "reason"),
     [
+        ((3, 0.3), {"diameters": [1e300, 1e-300], "fractions": [0.5, 0.5]}, "too unequal"),
+        ((20, 1e-6), {}, "from 2 to 18"),
+        ((18, 1e-3), {}, "allows η up to"),
+        ((16, 3e-5), {}, "fewer particles may do"),
+        ((3, 0.3), {"start": "melt"}, "one of fluid, grow, crystal"),
+        ((3, 0.3), {"free_energy": True}, "only with --start crystal"),
+        ((3, 0.3), {"replicas": 0}, "replicas must be"),
         ((9, 0.019), {"particles": 100}, "too small.*at least 2[0-9][0-9] particles"),
         ((3, 0.75), {}, "close packing"),
         ((3, 0.70), {"particles": 200}, "jam"),

@@ -1,6 +1,8 @@
 """Executors, interruptions and the command."""
 
+import concurrent.futures as futures
 import json
+import logging
 import subprocess
 import sys
 import time
@@ -8,7 +10,7 @@ import time
 import pytest
 
 import hscore
-from hscore_simulate import simulate
+from hscore_simulate import estimate, runs, simulate, workers
 
 SHORT = {"particles": 200, "collisions": 40000, "equilibration": 100, "seed": 5}
 OPTIONS = [f"--{name}={value}" for name, value in SHORT.items()]
@@ -81,6 +83,54 @@ def test_a_state_that_jams_spoils_no_other(tmp_path):
     with pytest.raises(hscore.InputError, match="jam"):
         simulate(2, [0.89, 0.3], workers=1, output=tmp_path / "runs.csv", **SHORT)
     assert hscore.read_simulation(tmp_path / "runs.csv").eta.tolist() == [0.3]
+
+
+def test_the_command_prints_the_states_that_did_not_jam(cli):
+    done = cli("simulate", "-d", 2, "--eta", "0.3,0.89", *OPTIONS, "--workers=1", status=2)
+    assert done.stdout.splitlines()[1].startswith("0.3 ")
+    assert "jam" in done.stderr
+
+
+def test_the_cost_is_stated_first_and_what_cannot_fit_is_refused(caplog, monkeypatch):
+    monkeypatch.setattr(runs, "carry_out", lambda *_: None)
+    with caplog.at_level(logging.INFO, "hscore"):
+        simulate(2, 0.3, **SHORT | {"collisions": 1e12})
+    assert "days and 250 MB of memory" in caplog.text
+    monkeypatch.setattr(estimate, "machine_memory", lambda: 16e9)
+    with pytest.raises(hscore.InputError, match=r"needs about \d+ GB"):
+        simulate(16, 3e-4)
+
+
+def test_a_lost_cluster_says_what_was_kept(tmp_path):
+    class Dying(futures.Executor):
+        tasks = 0
+
+        def submit(self, task, *arguments):
+            future, self.tasks = futures.Future(), self.tasks + 1
+            future.set_result(task(*arguments)) if self.tasks < 15 else future.cancel()
+            return future
+
+    with pytest.raises(hscore.HscoreError, match=r"1 of 3 states.*runs\.csv keeps") as caught:
+        simulate(2, ETAS, executor=Dying(), workers=1, output=tmp_path / "runs.csv", **SHORT)
+    assert [row["eta"] for row in caught.value.rows] == ETAS[:1]
+
+
+def test_a_scheduler_without_workers_is_said_to_wait(capsys):
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    said, deadline = "", time.monotonic() + 60
+    with LocalCluster(n_workers=0, **local) as empty, workers.cluster(empty.scheduler_address):
+        while "waiting" not in said and time.monotonic() < deadline:
+            time.sleep(0.05)
+            said += capsys.readouterr().err
+    assert "no workers; waiting" in said
+
+
+def test_windows_gets_no_more_processes_than_it_allows(monkeypatch):
+    assert workers.local_count(100, runs=80) == 80
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert workers.local_count(100, runs=80) == 61
 
 
 def test_a_foreign_file_is_left_alone(cli, tmp_path):
