@@ -42,7 +42,7 @@ def _states(table: Table) -> Iterator[tuple[Row, float, float]]:
 
 def read_fluids(folder: Path) -> Iterator[hscore.Simulation]:
     points = collections.defaultdict(list)
-    for name, is_stable in (("fluid", True), ("past-the-fluid", False)):
+    for name, is_stable in (("fluid", True), ("past-the-fluid", False), ("dense", False)):
         table = Table(folder / f"{name}.csv")
         for run, z, z_std in _states(table):
             points[run.count("d")].append((run.number("eta"), z, z_std, is_stable))

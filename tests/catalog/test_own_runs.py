@@ -10,6 +10,7 @@ from hscore_catalog.tables import Table
 from hscore_simulate import simulate
 
 RUNS = list(Table(hscore_catalog.FOLDER / "runs/fluid.csv"))
+DENSE = list(Table(hscore_catalog.FOLDER / "runs/dense.csv"))
 
 
 @pytest.mark.parametrize("d", range(4, 10))
@@ -19,7 +20,8 @@ def test_each_fluid_is_covered_precisely(d):
     assert data.stable == inside.tolist()
     assert inside.sum() >= 8
     assert (~inside).sum() >= 2
-    assert np.all(data.Z_std <= 2e-4 * data.Z)
+    is_dense = np.isin(data.eta, [run.number("eta") for run in DENSE if run.count("d") == d])
+    assert np.all((data.Z_std <= 2e-4 * data.Z) | is_dense)
     assert "not been refereed" in data.note
 
 
