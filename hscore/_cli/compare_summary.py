@@ -52,9 +52,8 @@ def _fault(one: Standing) -> str:
 
 
 def _held_out(one: Standing) -> str:
-    errors = (one.held_out_error, one.held_out_dense_error)
-    each, densest = map(sentences.held_out_error, errors)
-    return "" if all(map(math.isnan, errors)) else f"{each} ({densest})"
+    each, densest = map(sentences.held_out_error, (one.held_out_error, one.held_out_dense_error))
+    return f"{each} ({densest})" if one.has_held_out_errors else ""
 
 
 def _line(one: Standing, ranking: Ranking) -> Row:

@@ -23,6 +23,10 @@ class CrystalRanking:
     standings: list[Standing]
     free_energy_errors: dict[str, float]
 
+    @property
+    def has_held_out_errors(self) -> bool:
+        return any(one.has_held_out_errors for one in self.standings)
+
 
 def _free_energy_errors(here: xr.Dataset) -> dict[str, float]:
     measured = np.isfinite(here["crystal_sim_free_energy"].values)

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Iterator
 
 import attrs
-import numpy as np
 import xarray as xr
 
 from hscore._archive import roles
@@ -53,8 +52,7 @@ class Ranking:
 
     @property
     def has_held_out_errors(self) -> bool:
-        errors = [(one.held_out_error, one.held_out_dense_error) for one in self.standings]
-        return not np.isnan(errors).all()
+        return any(one.has_held_out_errors for one in self.standings)
 
     @property
     def has_coefficient_ranks(self) -> bool:

@@ -49,6 +49,10 @@ class Standing:
     tied: bool = False
     best_for_its_size: bool = False
 
+    @property
+    def has_held_out_errors(self) -> bool:
+        return not (math.isnan(self.held_out_error) and math.isnan(self.held_out_dense_error))
+
 
 def _failed_share(here: xr.Dataset) -> xr.DataArray | None:
     if "failed_share" not in here:

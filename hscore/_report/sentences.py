@@ -89,10 +89,11 @@ def dense_verdict(ranking: Ranking) -> str:
 def crystal_basis(ranking: CrystalRanking) -> str:
     if not ranking.points:
         return "The crystal was simulated only where it is metastable, so none is ranked."
-    return (
+    basis = (
         f"Crystals are ranked on the RMS deviation of Z from {_span(ranking.points)}, weighted so "
         f"that their spacing does not matter. {WITHIN_NOISE}"
     )
+    return f"{basis} {HELD_OUT}" if ranking.has_held_out_errors else basis
 
 
 def tie_rule(ranking: Ranking) -> str:

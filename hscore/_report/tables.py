@@ -111,6 +111,12 @@ def _named(one: Standing) -> list[str]:
     return [_method(one.method) + ("" if one.sound else _UNSOUND), sentences.rank_label(one, "--")]
 
 
+def _held_out(one: Standing) -> dict[str, str]:
+    """By heading."""
+    errors = {"held out": one.held_out_error, "densest out": one.held_out_dense_error}
+    return {heading: latex_text(held_out_in_percent(error)) for heading, error in errors.items()}
+
+
 def _ranking_latex(table: Table) -> str:
     ranking = table.ranking
 
@@ -123,8 +129,7 @@ def _ranking_latex(table: Table) -> str:
         if ranking.dense:
             found["dense"] = _error(one.beyond.largest, one.beyond.within_noise)
         if ranking.has_held_out_errors:
-            found["held out"] = latex_text(held_out_in_percent(one.held_out_error))
-            found["densest out"] = latex_text(held_out_in_percent(one.held_out_dense_error))
+            found |= _held_out(one)
         return found
 
     def cells(one: Standing) -> list[str]:
@@ -150,20 +155,30 @@ def _ranking_latex(table: Table) -> str:
 
 
 def _crystal_latex(ranking: CrystalRanking) -> str:
-    def cells(one: Standing) -> list[str]:
-        errors = [_error(one.z.error, one.z.within_noise), _error(one.z.largest)]
-        free_energy = in_kt(ranking.free_energy_errors.get(one.method, math.nan))
-        return [*_named(one), *errors, latex_text(free_energy)]
+    def errors(one: Standing) -> dict[str, str]:
+        """In Z, by heading."""
+        found = {"RMS": _error(one.z.error, one.z.within_noise), "largest": _error(one.z.largest)}
+        return found | _held_out(one) if ranking.has_held_out_errors else found
 
+    def cells(one: Standing) -> list[str]:
+        free_energy = in_kt(ranking.free_energy_errors.get(one.method, math.nan))
+        return [*_named(one), *errors(one).values(), latex_text(free_energy)]
+
+    kinds = list(errors(ranking.standings[0]))
     heading = [
-        ["", "", r"\multicolumn{2}{c}{Error in $Z$ (\%)}", "Largest error in the"],
-        ["Method", "Rank", "RMS", "largest", "free energy ($kT$)"],
+        [
+            "",
+            "",
+            rf"\multicolumn{{{len(kinds)}}}{{c}}{{Error in $Z$ (\%)}}",
+            "Largest error in the",
+        ],
+        ["Method", "Rank", *kinds, "free energy ($kT$)"],
     ]
     said = [latex_prose(sentences.crystal_basis(ranking)), *map(latex_text, ranking.notes)]
     return _tabular(
         f"hscore-crystal-d{ranking.d}",
         f"Equations of state of the crystal at $d={ranking.d}$. {' '.join(said)}",
-        "lrrrr",
+        "l" + "r" * (len(heading[1]) - 1),
         heading,
         {title: [*map(cells, group)] for title, group in rows.grouped(ranking.standings).items()},
     )

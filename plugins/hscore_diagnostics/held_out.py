@@ -28,10 +28,7 @@ def _ranked_points(case: hscore.Case) -> tuple[Array, Array, Array]:
     sets = {"fluid": case.simulations, "crystal": case.crystals}.get(case.eos.phase, ())
     rows = np.hstack([np.zeros((3, 0)), *(np.array([one.eta, one.Z, one.stable]) for one in sets)])
     eta, z = rows[:2, rows[2] == 1]
-    if case.eos.phase == "fluid":
-        weights = fluid_weights(case.known, eta)
-    else:
-        weights = range_weights(eta, start=eta.min(initial=math.inf))
+    weights = fluid_weights(case.known, eta) if case.eos.phase == "fluid" else range_weights(eta)
     return eta[weights > 0], z[weights > 0], weights[weights > 0]
 
 
