@@ -17,7 +17,7 @@ from hscore_simulate.crystal.chords import COPIES, SWEEPS_PER_ROUND
 from hscore_simulate.crystal.estimates import Measurements
 from hscore_simulate.crystal.solid import Solid
 from hscore_simulate.engine import Configuration, Cost, Row, State
-from hscore_simulate.neighbours import aligned
+from hscore_simulate.memory import aligned
 from hscore_simulate.system import Run
 
 _NUMBERS_IN_A_BATCH = 2**17

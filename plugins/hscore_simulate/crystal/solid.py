@@ -10,7 +10,7 @@ from hscore.numerics import Array, sphere_volume
 from hscore_simulate.crystal import chords
 from hscore_simulate.crystal.chords import COPIES
 from hscore_simulate.crystal.lattice import Cell
-from hscore_simulate.neighbours import aligned
+from hscore_simulate.memory import aligned
 
 # The distances of the first three shells, in that of the first.
 SHELLS = (1.0, math.sqrt(2), math.sqrt(3))
