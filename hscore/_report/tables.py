@@ -111,6 +111,10 @@ def _named(one: Standing) -> list[str]:
     return [_method(one.method) + ("" if one.sound else _UNSOUND), sentences.rank_label(one, "--")]
 
 
+def _errors_in_z(columns: int) -> str:
+    return rf"\multicolumn{{{columns}}}{{c}}{{Error in $Z$ (\%)}}"
+
+
 def _held_out(one: Standing) -> dict[str, str]:
     """By heading."""
     errors = {"held out": one.held_out_error, "densest out": one.held_out_dense_error}
@@ -136,7 +140,7 @@ def _ranking_latex(table: Table) -> str:
         return [*_named(one), str(one.uses), *errors(one).values(), _error(one.coefficient_error)]
 
     kinds = list(errors(ranking.standings[0]))
-    in_z = [rf"\multicolumn{{{len(kinds)}}}{{c}}{{Error in $Z$ (\%)}}"] if kinds else []
+    in_z = [_errors_in_z(len(kinds))] if kinds else []
     heading = [
         ["", "", "$b_n$", *in_z, "Error in"],
         ["Method", "Rank", "used", *kinds, r"$b_n$ (\%)"],
@@ -166,12 +170,7 @@ def _crystal_latex(ranking: CrystalRanking) -> str:
 
     kinds = list(errors(ranking.standings[0]))
     heading = [
-        [
-            "",
-            "",
-            rf"\multicolumn{{{len(kinds)}}}{{c}}{{Error in $Z$ (\%)}}",
-            "Largest error in the",
-        ],
+        ["", "", _errors_in_z(len(kinds)), "Largest error in the"],
         ["Method", "Rank", *kinds, "free energy ($kT$)"],
     ]
     said = [latex_prose(sentences.crystal_basis(ranking)), *map(latex_text, ranking.notes)]
