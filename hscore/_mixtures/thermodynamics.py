@@ -193,7 +193,7 @@ class MixedThermodynamics:
         return MixedThermodynamics(self._rule, Composition(self._composition.d, 1, 1), self._values)
 
     def contact_terms(self, eta: Array) -> Array:
-        """The coefficients of the contact values' polynomial, along a third axis."""
+        """The amounts of the contact values' shapes, along a third axis."""
         effective = self.effective_packing_fraction(eta)
         effective = np.where(np.isnan(effective), eta, effective)
         pure = self._one_size._mean_contact_value(effective)
@@ -204,7 +204,7 @@ class MixedThermodynamics:
     @cached_property
     def contact_weights(self) -> Array:
         """What each of those terms weighs in each pair's contact value: (terms, pairs)."""
-        return contacts.powers(self._composition).reshape(contacts.TERMS, -1)
+        return contacts.shapes(self._composition).reshape(-1, len(self._composition.diameters) ** 2)
 
     def contact_values(self, eta: Array) -> Array:
         """With the pairs along a third axis."""
