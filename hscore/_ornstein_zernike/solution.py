@@ -88,10 +88,13 @@ class Solution(Correlations):
         return found.closure(gamma, distances, found.gamma_at_contact)
 
 
-def solve_closure(spheres: Spheres, closure: Closure, start: Solution | None = None) -> Solution:
+def solve_closure(
+    spheres: Spheres, closure: Closure, start: Solution | None = None, *, rough: bool = False
+) -> Solution:
     """The solution in which g = closure(γ, r, γ at contact) outside the cores, or a BuildError.
 
-    A solution for the same diameters, as a `start`, saves most of the work.
+    A solution for the same diameters, as a `start`, saves most of the work. A `rough` solution is
+    quick, and good only as such a start.
     """
     if spheres.d > _HIGHEST_DIMENSION:
         raise UnsupportedError(f"closures are solved up to d = {_HIGHEST_DIMENSION}")
@@ -99,8 +102,8 @@ def solve_closure(spheres: Spheres, closure: Closure, start: Solution | None = N
         raise UnsupportedError(f"closures are solved for size ratios up to {_WIDEST_RATIO}")
     for level in range(start._level if start else 0, _MOST_REFINEMENTS + 1):
         grid = _grid(spheres.d, tuple(spheres.diameters), spheres.typical_diameter, level)
-        found = solve(grid, spheres, closure, start=start._found if start else None)
+        found = solve(grid, spheres, closure, start=start._found if start else None, rough=rough)
         start = Solution(found, level)
-        if _is_converged(found):
+        if rough or _is_converged(found):
             return start
     raise BuildError("the correlations reach too far at this density for the solver to converge")

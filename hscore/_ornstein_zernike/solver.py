@@ -102,14 +102,17 @@ def solve(
     *,
     start: OnGrid | None = None,
     source: Array | None = None,
+    rough: bool = False,
 ) -> OnGrid:
     """From a nearby solution if one is given, or else by compressing the ideal gas.
 
-    A `source` is added to the γ(r) that the Ornstein-Zernike equation gives.
+    A `source` is added to the γ(r) that the Ornstein-Zernike equation gives. A `rough` solution is
+    good only as another's start.
     """
+    tolerance = _ROUGH_TOLERANCE if rough else _TOLERANCE
     added = 0.0 if source is None else grid.packed(source)
     if start is not None:
-        found = _relaxed(OnGrid(grid, spheres, closure, start.gamma_on(grid)), added, _TOLERANCE)
+        found = _relaxed(OnGrid(grid, spheres, closure, start.gamma_on(grid)), added, tolerance)
         if found:
             return found
     gamma = slope = np.zeros(grid.in_core.shape)
@@ -118,7 +121,7 @@ def solve(
         target = min(share + step, 1.0)
         thinner = Spheres(spheres.d, target * spheres.eta, spheres.diameters, spheres.fractions)
         guess = OnGrid(grid, thinner, closure, gamma + slope * (target - share))
-        found = _relaxed(guess, added, _TOLERANCE if target == 1 else _ROUGH_TOLERANCE)
+        found = _relaxed(guess, added, tolerance if target == 1 else _ROUGH_TOLERANCE)
         if not found:
             step = (target - share) / 2
         elif target == 1:

@@ -34,9 +34,10 @@ class StructureTheory:
     is the spec of the theory's own equation, if that is not the best one. Past `valid(state)`, an
     η, the user is warned. `fitted` marks a theory that has seen simulations.
     `errors(state)` yields Correlations that are each off by one standard error in an independent
-    way. For speed, a `tabulated` theory's S(k) of one size is interpolated in η within `valid`;
-    and `separable(k, state)` may give c(k) for any number of sizes as w M wᵀ, by returning w with
-    the axes (points, species, terms) and M with (terms, terms), or None where it cannot.
+    way. Two options are for speed. In the dimensions that are `tabulated`, S(k) of one size is
+    interpolated in η within `valid`. And `separable(k, state)` may give c(k) for any number of
+    sizes as w M wᵀ, by returning w with the axes (points, species, terms) and M with (terms,
+    terms), or None where it cannot.
     """
 
     name: str = attrs.field(validator=_name)
@@ -54,7 +55,7 @@ class StructureTheory:
     valid: Callable[[Any], float] | None = attrs.field(default=None, kw_only=True)
     fitted: bool = attrs.field(default=False, kw_only=True)
     errors: Callable[[Any], Iterable[Correlations]] | None = attrs.field(default=None, kw_only=True)
-    tabulated: bool = attrs.field(default=False, kw_only=True)
+    tabulated: Collection[int] = attrs.field(default=(), kw_only=True, validator=_DIMENSIONS)
     separable: Callable[[Array, Any], tuple[Array, Array] | None] | None = attrs.field(
         default=None, kw_only=True
     )

@@ -94,7 +94,7 @@ def model(theory: StructureTheory, state: State, top: float) -> Model:
     """The theory at this state, solved so far that an error would have shown."""
     fluid = state.thermodynamics.given
     is_in_table = len(state.diameters) == 1 and state.eta <= top and isinstance(fluid, str | None)
-    if theory.tabulated and is_in_table and fluid == theory.fluid:
+    if state.d in theory.tabulated and is_in_table and fluid == theory.fluid:
         key = ("table", theory, state.d)
         table = registry().remembered(key, lambda: Table(theory, state, top))
         return Model(theory, state, direct=lambda k: table.direct(state.eta)(k))

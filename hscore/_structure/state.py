@@ -89,6 +89,10 @@ class State(Spheres):
         rule = self.thermodynamics.rule
         return mixture(self.fluid, diameters=self.diameters, fractions=self.fractions, rule=rule)
 
+    @property
+    def _contact_name(self) -> str:
+        return "contact_value" if len(self.diameters) == 1 else "contact_values"
+
     def _of_equation(self, name: str) -> Array:
         equation, spec = self.equation, self.fluid.spec
         if not self.eta < equation.domain_end:
@@ -100,10 +104,18 @@ class State(Spheres):
 
     @cached_property
     def contact_values(self) -> Array:
-        name = "contact_value" if len(self.diameters) == 1 else "contact_values"
-        return self._of_equation(name).reshape(self.contacts.shape)
+        return self._of_equation(self._contact_name).reshape(self.contacts.shape)
 
     @cached_property
     def compressibility(self) -> float:
         """∂ρ/∂(P/kT), which for one size is S(0)."""
         return float(self._of_equation("isothermal_compressibility"))
+
+    @cached_property
+    def errors(self) -> tuple[Array, float]:
+        """Those that the equation gives for the contact values and the compressibility."""
+        contacts, compressibility = (
+            self.equation.uncertainty(name, self.eta)
+            for name in (self._contact_name, "isothermal_compressibility")
+        )
+        return np.reshape(contacts, self.contacts.shape), compressibility

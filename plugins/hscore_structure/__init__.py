@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 
 import hscore
-from hscore_structure import consistent, percus_yevick, rational, verlet_weis
+from hscore_structure import (
+    consistent,
+    percus_yevick,
+    rational,
+    reference,
+    reference_errors,
+    verlet_weis,
+)
 
 
 @hscore.hookimpl
@@ -37,4 +44,17 @@ def hscore_structure_theories() -> Iterator[hscore.StructureTheory]:
         solve=consistent.solve,
         summary="a closure that is tuned to any equation's contact values and S(0)",
         citation="hscore, after L. Verlet, Mol. Phys. 41, 183 (1980); second-hand",
+    )
+    yield hscore.StructureTheory(
+        "reference",
+        solve=reference.solve,
+        summary="fitted to simulation, with its error bar and the reference equation of state",
+        citation="hscore; it rests on hscore's own, unrefereed simulations",
+        dimensions=range(1, 10),
+        fluid="reference",
+        valid=reference.valid,
+        fitted=True,
+        errors=reference_errors.errors,
+        tabulated=range(2, 10),
+        separable=reference.separable,
     )

@@ -105,7 +105,7 @@ def test_percus_yevicks_mixtures_are_mixscatters(count):
     assert weighted == pytest.approx(theirs, abs=1e-9)
 
 
-@pytest.mark.parametrize("theory", ["percus-yevick"])
+@pytest.mark.parametrize("theory", ["percus-yevick", "reference"])
 def test_rods_are_exact(theory):
     eta, k = 0.7, np.array(K[3:])
     pair, p = hscore.structure(theory, d=1, eta=eta), eta / (1 - eta)
