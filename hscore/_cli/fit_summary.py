@@ -34,8 +34,7 @@ def _scores(eos: EquationOfState) -> dict[str, float]:
     if eos.phase == "fluid":
         fluids, crystals, weights = sets, [], fluid_weights(eos.series, points.eta)
     else:
-        fluids, crystals = [], sets
-        weights = range_weights(points.eta, start=points.eta.min(initial=math.inf))
+        fluids, crystals, weights = [], sets, range_weights(points.eta)
     if not weights.any():
         return {}
     eta, z = points.eta[weights > 0], points.z[weights > 0]
