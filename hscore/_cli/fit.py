@@ -30,6 +30,8 @@ def _require_fit(spec: Spec) -> None:
     """Refuse a spec that has nothing to fit, and name the choices of its parameters that have."""
     if spec.can_be_fitted:
         return
+    if spec.held:
+        raise InputError(f"{spec.text()} holds all its constants; leave out those to be fitted")
     variants = [
         attrs.evolve(spec, values={**spec.values, parameter.name: choice})
         for parameter in spec.method.parameters
@@ -37,7 +39,7 @@ def _require_fit(spec: Spec) -> None:
     ]
     others = " or ".join(one.text() for one in variants if one.can_be_fitted)
     advice = f"try {others}" if others else "a method declares them with hscore.Constant"
-    raise InputError(f"{spec.text()} has no constants left to fit; {advice}")
+    raise InputError(f"{spec.text()} has no constants to fit; {advice}")
 
 
 @click.command()

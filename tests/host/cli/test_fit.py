@@ -43,7 +43,8 @@ def test_the_table_says_all_that_a_fit_is_judged_by(fit):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["pade", "-d", 3], "no constants left"),
+        (["pade", "-d", 3], "no constants to fit"),
+        (["linear:a=1,b=2", "-d", 3], "holds all its constants"),
         (["bonneville", "-d", 3], "try bonneville:fit=least-squares"),
         (["reference", "-d", 1], "no simulations at d = 1"),
         (["linear"], "give the dimension"),
