@@ -64,14 +64,15 @@ class Tally:
         pairs = (GROUPS, species, species)
         return cls(np.zeros((*pairs, bins)), np.zeros(GROUPS), np.zeros(pairs), np.zeros(GROUPS))
 
-    def open_group(self) -> int:
-        """The group that is being filled. When all are full, each two become one."""
-        size = max(self.snapshots[0], 1)
-        if self.snapshots[-1] == size:
+    def make_room(self, more: int) -> Array:
+        """The group of each of so many more snapshots, and of the one after them."""
+        before = int(self.snapshots.sum())
+        doublings = ((before + more) // GROUPS).bit_length()
+        for _ in range((before // GROUPS).bit_length(), doublings):
             for sums in (self.distances, self.snapshots, self.collided, self.durations):
                 sums[: GROUPS // 2] = sums[::2] + sums[1::2]
                 sums[GROUPS // 2 :] = 0
-        return int(self.snapshots.sum() // max(self.snapshots[0], 1))
+        return np.arange(before, before + more + 1) // (1 << doublings)
 
 
 def _room(schedule: Schedule, collisions: int) -> int:
@@ -81,7 +82,7 @@ def _room(schedule: Schedule, collisions: int) -> int:
 
 def memory(system: System, schedule: Schedule, collisions: int) -> float:
     """The bytes of a probe for so many collisions, and of the tally with its copies."""
-    snapshots = _room(schedule, collisions) * system.particles * system.d * 4
+    snapshots = _room(schedule, collisions) * system.particles * (4 * system.d + 8)
     return snapshots + _COPIES * GROUPS * len(system.counts) ** 2 * schedule.bins.size * 8
 
 
@@ -100,16 +101,17 @@ def add(
     largest, taken = float(system.sizes.max()), int(filled.taken[0])
     start, width, size = schedule.bins
     bins = distances.Bins(start * largest, width * largest, size)
+    numbers = int(tally.snapshots.sum()) + np.arange(taken)
+    turns = np.array([np.random.default_rng(n).integers(schedule.stride) for n in numbers], int)
+    groups = tally.make_room(taken)
+    batch = distances.Batch(
+        filled.snapshots[:taken], filled.species, schedule.stride, turns, groups
+    )
+    distances.add_histograms(batch, bins, tally.distances)
+    np.add.at(tally.snapshots, groups[:taken], 1)
+
+    # The stretch of time before each snapshot, and that after the last.
     times = min(tally.wait, filled.interval) + filled.interval * np.arange(taken)
-    stretches = np.diff(times, prepend=0, append=duration)  # before each snapshot, and after all
-    for n, stretch in enumerate(stretches):
-        group = tally.open_group()
-        tally.collided[group] += filled.collided[n]
-        tally.durations[group] += stretch
-        if n < taken:
-            turn = np.random.default_rng(int(tally.snapshots.sum())).integers(schedule.stride)
-            is_centre = np.arange(system.particles) % schedule.stride == turn
-            counts = distances.histogram(filled.snapshots[n], filled.species, bins, is_centre)
-            tally.distances[group] += schedule.stride * counts
-            tally.snapshots[group] += 1
+    np.add.at(tally.durations, groups, np.diff(times, prepend=0, append=duration))
+    np.add.at(tally.collided, groups, filled.collided[: taken + 1])
     tally.wait = float(filled.wait[0])

@@ -18,6 +18,13 @@ from hscore_simulate.system import system
 MIXTURE = {"diameters": [2, 1], "fractions": [0.25, 0.75]}
 
 
+def histogram(positions, species, bins):
+    counts, zero = np.zeros((1, 2, 2, bins.size)), np.zeros(1, dtype=int)
+    batch = distances.Batch(np.float32([positions]), species, 1, zero, zero)
+    distances.add_histograms(batch, bins, counts)
+    return counts[0]
+
+
 @given(st.integers(2, 6), st.integers(0, 1000), st.floats(0.2, 0.7))
 def test_the_histogram_is_that_of_all_pairs_and_images(d, seed, reach):
     rng, bins = np.random.default_rng(seed), distances.Bins(0.0, reach / 8, 8)
@@ -29,7 +36,7 @@ def test_the_histogram_is_that_of_all_pairs_and_images(d, seed, reach):
     images = np.floor(x[i] - x[j]) + np.array([*itertools.product((0, 1), repeat=d)])[:, None]
     lengths = np.linalg.norm(x[i] - x[j] - images, axis=-1)
     nearest = np.where(images.sum(axis=-1) % 2, np.inf, lengths).min(axis=0)
-    found = distances.histogram(x, species, bins, np.ones(len(x), dtype=bool))
+    found = histogram(x, species, bins)
     unlike = species[i] != species[j]
     assert (found[0, 1] + found[1, 0] == np.histogram(nearest[unlike], bins.edges)[0]).all()
     assert (found.sum(axis=(0, 1)) == np.histogram(nearest, bins.edges)[0]).all()
@@ -106,8 +113,8 @@ def test_freud_and_the_histogram_count_one_configuration_alike(tmp_path):
     last = xr.load_dataset(tmp_path / "last.nc")
     unit = 2 / system(3, 0.3, 256, **MIXTURE).sizes[0]
     assert abs(np.linalg.det(last.cell)) == pytest.approx(2 * unit**3)
-    bins, everyone = distances.Bins(0.0, 0.21 / unit, 20), np.ones(256, dtype=bool)
-    ours = distances.histogram(last.position.values / unit, np.zeros(256, "i4"), bins, everyone)
+    bins = distances.Bins(0.0, 0.21 / unit, 20)
+    ours = histogram(last.position.values / unit, np.zeros(256, "i4"), bins)
     with gsd.hoomd.open(tmp_path / "last.gsd") as (frame,):
         theirs = freud.density.RDF(bins=20, r_max=4.2).compute(frame)
         assert (frame.particles.diameter == last.diameter).all()
