@@ -1,4 +1,4 @@
-"""Event-driven molecular dynamics of hard spheres in any dimension.
+"""Simulations of hard spheres: event-driven dynamics of fluids, and Monte Carlo of crystals.
 
 `simulate` is the only public name. Numba is loaded when it is first used, and not before.
 """
@@ -29,9 +29,9 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name != "simulate":
             raise AttributeError(f"module 'hscore_simulate' has no attribute {name!r}")
-        if not find_spec("numba"):
+        if not (find_spec("numba") and find_spec("filelock")):
             raise hscore.UnsupportedError(
-                "simulating needs Numba: install hscore with its extra, as in "
+                "simulating needs Numba and filelock: install hscore with its extra, as in "
                 'pip install ".[simulate]"'
             )
         from hscore_simulate.runs import simulate

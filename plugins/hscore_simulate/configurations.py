@@ -40,7 +40,7 @@ def _labels(run: Run) -> dict[str, float]:
 
 def _frame(run: Run, spheres: Configuration) -> Any:
     """GSD has three axes, and a box whose vectors are the columns of an upper triangle."""
-    from gsd.hoomd import Frame
+    from gsd.hoomd import Frame  # type: ignore[import-untyped]
 
     system, missing = run.system, _GSD_DIMENSIONS - run.system.d
     rotation, box = np.linalg.qr(spheres.cell.T)
@@ -86,7 +86,7 @@ def write(path: Path, ends: Sequence[tuple[Engine, State]]) -> None:
     if path.suffix == ".nc":
         netcdf.write(path, [_dataset(*one) for one in last])
         return
-    import gsd.hoomd
+    import gsd.hoomd  # type: ignore[import-untyped]
 
     with replacing(path) as temporary, gsd.hoomd.open(temporary, "w") as file:
         file.extend(_frame(*one) for one in last)

@@ -73,8 +73,9 @@ class Records:
             rows = [*(old for old in content.rows if key(old) not in superseded), row]
             rows.sort(key=lambda one: [one[name] for name in _ORDER])
             self._write(attrs.evolve(content, rows=rows))
-        for replica in range(beginning["replicas"]) if beginning else ():
-            self._state_file(beginning, replica).unlink(missing_ok=True)
+        if beginning:
+            for replica in range(beginning["replicas"]):
+                self._state_file(beginning, replica).unlink(missing_ok=True)
 
     def _state_file(self, identity: Row, replica: int) -> Path:
         name = hashlib.sha256(repr((_STATE_FORMAT, key(identity), replica)).encode()).hexdigest()
