@@ -21,7 +21,6 @@ from hscore_simulate import simulate
 # Li et al., J. Chem. Phys. 157, 234111 (2022): N, η, and Pσ²/kT in a square box. Their errors
 # are thirty times smaller than ours.
 LI = [(72, 0.65, 6.901074), (72, 0.67, 7.85637), (870, 0.67, 7.986779)]
-SEEDS = range(100, 200)
 
 
 def show(label, ours, error, theirs):
@@ -53,20 +52,21 @@ def dilute():
 
 
 def scatter():
-    for d, eta, limit in (
-        (2, 0.6, {"collisions": 2e5}),
-        (2, 0.55, {"precision": 4e-3}),
-        (3, 0.35, {"precision": 3e-3}),
-        (3, 0.47, {"precision": 2e-3}),
-        (6, 0.1, {"collisions": 1e5}),
+    for d, eta, count, limit in (
+        (2, 0.6, 100, {"collisions": 2e5}),
+        (2, 0.55, 200, {"precision": 4e-3}),
+        (3, 0.35, 200, {"precision": 3e-3}),
+        (3, 0.47, 100, {"precision": 2e-3}),
+        (6, 0.1, 100, {"collisions": 1e5}),
     ):
-        rows = [simulate(d, eta, particles=256, seed=seed, **limit)[0] for seed in SEEDS]
+        seeds = range(100, 100 + count)
+        rows = [simulate(d, eta, particles=256, seed=seed, **limit)[0] for seed in seeds]
         z, errors = np.array([[row["Z_N"], row["Z_N_std"]] for row in rows]).T
         print(
             f"d = {d}, η = {eta}, {limit}: scatter/error = "
             f"{z.std(ddof=1) / math.sqrt(np.mean(errors**2)):.2f} "
-            f"± {(2 * len(SEEDS)) ** -0.5:.2f}, "
-            f"{sum(bool(row['flags']) for row in rows)} of {len(SEEDS)} flagged"
+            f"± {(2 * count) ** -0.5:.2f}, "
+            f"{sum(bool(row['flags']) for row in rows)} of {count} flagged"
         )
 
 
@@ -92,7 +92,7 @@ def sampling():
             seconds = []
             for pairs in [Path(folder, "g.nc")] * 2 + [None]:  # the first only compiles
                 began = time.process_time()
-                collisions = 4e6 if seconds else 1e4
+                collisions = 1e7 if seconds else 1e4
                 simulate(d, eta, collisions=collisions, equilibration=100, pairs=pairs)
                 seconds.append(time.process_time() - began)
             print(f"d = {d}, η = {eta}: --pairs takes {seconds[1] / seconds[2]:.2f} times as long")
