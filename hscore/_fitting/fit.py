@@ -61,9 +61,9 @@ class Model:
         """Z at `eta`, then B_n/B_2^(n-1) of the `orders`. NaN makes the search step back."""
         try:
             form = self.builder(self.series, **dict(zip(self.names, values.tolist(), strict=True)))
-            z = form.z(eta[:, None])[:, 0] if eta.size else []
+            z = form.z(eta[:, None])[:, 0] if eta.size else np.zeros(0)
             if not orders.size:
-                return np.asarray(z)
+                return z
             return np.append(z, form.taylor(orders.max(), 2.0 ** (1 - self.series.d))[orders - 1])
         except (HscoreError, ArithmeticError, ValueError):
             return np.full(eta.size + orders.size, math.nan)

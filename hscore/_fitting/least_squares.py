@@ -61,7 +61,7 @@ class Problem:
         return low, high
 
     def residuals(self, values: Array) -> Array:
-        return (self.predict(values) - self.measured) / self.std
+        return np.asarray((self.predict(values) - self.measured) / self.std)
 
     def jacobian(self, values: Array) -> Array:
         size = abs(self.measured) + self.std
@@ -96,10 +96,16 @@ def search(problem: Problem) -> Array:
     def values(moves: Array) -> Array:
         return np.asarray(np.clip(start + moves * units, low, high))
 
+    def residuals(moves: Array) -> Array:
+        return np.asarray(problem.residuals(values(moves)) / stride)
+
+    def jacobian(moves: Array) -> Array:
+        return np.asarray(problem.jacobian(values(moves)) * units / stride)
+
     found = least_squares(
-        lambda moves: problem.residuals(values(moves)) / stride,
+        residuals,
         np.zeros_like(start),
-        lambda moves: problem.jacobian(values(moves)) * units / stride,
+        jacobian,
         bounds=((low - start) / units, (high - start) / units),
         x_scale="jac",
         ftol=1e-11,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,9 +41,12 @@ def approximate(
 
     def piece(low: float, high: float) -> Piece:
         def x(t: Array) -> Array:
-            return low + (high - low) * (t + 1) / 2
+            return np.asarray(low + (high - low) * (t + 1) / 2)
 
-        powers = chebyshev.cheb2poly(chebyshev.chebinterpolate(lambda t: f(x(t)), TERMS - 1))
+        def on_piece(t: Any) -> Any:
+            return f(x(t))
+
+        powers = chebyshev.cheb2poly(chebyshev.chebinterpolate(on_piece, TERMS - 1))
         error = error_of(x(_CHECKS), polynomial.polyval(_CHECKS, powers)).max()
         return Piece(low, high, np.pad(powers, (0, TERMS - len(powers))), float(error))
 

@@ -1,6 +1,7 @@
 """Which simulations a fit is given."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -16,7 +17,9 @@ _ROUNDING = 1e-9
 def _part(simulation: Simulation, chosen: Array) -> Simulation:
     """With only some points. Each of its rows has a value for every point."""
     fields = attrs.asdict(simulation, recurse=False)
-    rows = {name: np.asarray(row)[chosen] for name, row in fields.items() if np.ndim(row)}
+    rows: dict[str, Any] = {
+        name: np.asarray(row)[chosen] for name, row in fields.items() if np.ndim(row)
+    }
     return attrs.evolve(simulation, **rows)
 
 
