@@ -101,7 +101,7 @@ class MonteCarlo:
         }
 
     def _batch(self, cages: chords.Cages, u: Array, number: int) -> Array:
-        """Move the spheres in place, and return the sums."""
+        """Move the spheres in place, with their centre of mass at zero, and return the sums."""
         rng = np.random.default_rng([self.run.random_numbers().integers(2**63), number])
         shape = (self._rounds, *self._shape)
         fractions = rng.random(shape, np.float32)
@@ -110,10 +110,10 @@ class MonteCarlo:
             stiffnesses = np.float32(self._stiffnesses * (1 - 1 / self.solid.particles))
             energies = rng.standard_exponential(shape, np.float32)
             np.divide(energies, stiffnesses, out=slacks, where=stiffnesses > 0)
-        u -= u.mean(axis=0)
         total = np.zeros(self._shape[1:], np.float32)
         sums = np.zeros((self._rounds, len(chords.SUMS), COPIES))
         chords.sweep_rounds(cages, u, total, fractions, slacks, sums)
+        u -= u.mean(axis=0)
         return np.asarray(sums.sum(axis=0))
 
     def advance(self, state: State | None) -> State:
@@ -130,9 +130,9 @@ class MonteCarlo:
         numbers = np.arange(first, end) + self._equilibration
         blocks = np.split(numbers, range(block, len(numbers), block))
         sums = [sum(self._batch(cages, u, number) for number in one) for one in blocks]
-        moved = state | {"u": u - u.mean(axis=0), "batches": end}
+        moved = state | {"u": u, "batches": end}
         if not is_measuring:
-            return moved | {"first_u": moved["u"]}
+            return moved | {"first_u": u}
         sweeps = [len(one) * self._rounds * SWEEPS_PER_ROUND for one in blocks]
         return moved | {
             "sums": np.concatenate([state["sums"], sums]),
