@@ -1,5 +1,6 @@
 """Where a fluid and a solid have one pressure and one chemical potential."""
 
+import contextlib
 import math
 import warnings
 from typing import Any, NamedTuple
@@ -10,10 +11,12 @@ import numpy as np
 from hscore._eos import sampling
 from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES, spread
-from hscore._errors import BuildError, DomainWarning, InputError, UnsupportedError
+from hscore._errors import BuildError, DomainWarning, HscoreError, InputError, UnsupportedError
 from hscore._numerics.types import Array
-from hscore._plugins.building import as_equation
-from hscore._virial.conventions import sphere_volume
+from hscore._plugins.building import as_equation, build
+from hscore._plugins.records import Method
+from hscore._plugins.registry import installed, registry
+from hscore._virial.conventions import dimension, sphere_volume
 
 _SCAN_POINTS = 512
 _MOST_STEPS = 30
@@ -41,6 +44,41 @@ class Coexistence:
     freezing_std: float = math.nan
     melting_std: float = math.nan
     notes: tuple[str, ...] = ()
+
+
+def _preferred(phase: str, d: int) -> EquationOfState | None:
+    """A recommended method if there is one, and of those one that knows its error, then a fit."""
+    methods = [method for method in installed(Method) if method.phase == phase]
+    for is_recommended in (True, False):
+        built = []
+        for method in (one for one in methods if one.recommended == is_recommended):
+            with contextlib.suppress(HscoreError):
+                built.append(build(method.name, d))
+        if usable := [eos for eos in built if eos._thermodynamics.has_free_energy]:
+            return min(usable, key=lambda eos: (not eos.own_error, not eos.fitted))
+    return None
+
+
+def _usual(phase: str, d: int) -> EquationOfState:
+    if eos := registry().remembered(("usual", phase, d), lambda: _preferred(phase, d)):
+        return eos
+    raise UnsupportedError(f"no installed method gives the free energy of a {phase} at d = {d}")
+
+
+def _phases(
+    first: str | EquationOfState | None, second: str | EquationOfState | None, d: int | None
+) -> tuple[EquationOfState, EquationOfState]:
+    """The fluid and the solid. One that is named alone may be either."""
+    if d is None:
+        d = next((one.d for one in (first, second) if isinstance(one, EquationOfState)), None)
+    fluid, solid = (None if one is None else as_equation(one, d) for one in (first, second))
+    if d is None:
+        raise InputError("give the dimension, as in d=3")
+    d = dimension(d)
+    if fluid and not solid and fluid.phase != "fluid":
+        fluid, solid = None, fluid
+    solid = solid or _usual("crystal", d)
+    return fluid or _usual("fluid", d), solid
 
 
 def _check_phases(fluid: EquationOfState, solid: EquationOfState) -> None:
@@ -172,8 +210,8 @@ def _out_of_range(eos: EquationOfState, eta: float) -> list[str]:
 
 
 def coexistence(
-    fluid: str | EquationOfState,
-    solid: str | EquationOfState,
+    fluid: str | EquationOfState | None = None,
+    solid: str | EquationOfState | None = None,
     /,
     d: int | None = None,
     *,
@@ -182,12 +220,11 @@ def coexistence(
 ) -> Coexistence:
     """The point at which a fluid freezes. Each phase is a spec, or a built equation.
 
+    A phase that is left out is the recommended method's.
     Raises `BuildError` if the two never cross. With `samples=0` the errors are NaN.
     """
     samples, seed = sampling.checked(samples, seed, fewest=0)
-    if d is None:
-        d = next((one.d for one in (fluid, solid) if isinstance(one, EquationOfState)), None)
-    fluid, solid = as_equation(fluid, d), as_equation(solid, d)
+    fluid, solid = _phases(fluid, solid, d)
     with (
         warnings.catch_warnings(action="ignore", category=DomainWarning),
         np.errstate(all="ignore"),

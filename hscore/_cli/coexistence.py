@@ -12,6 +12,7 @@ from hscore._errors import InputError
 from hscore._notation import bracketed
 from hscore._plugins.building import parse_spec
 from hscore._plugins.data import landmarks
+from hscore._plugins.records import Landmark
 from hscore._virial.conventions import sphere_volume
 
 _HEADINGS = {
@@ -24,44 +25,57 @@ _HEADINGS = {
 }
 
 
-def _dimension_of(solid: str) -> int:
-    """The solid's own, if it exists in only one."""
-    dimensions = parse_spec(solid).method.dimensions or ()
-    if len(dimensions) != 1:
-        raise InputError("give the dimension with -d, as in -d 3")
-    return next(iter(dimensions))
+def _dimension_of(specs: list[str]) -> int:
+    """That of a method which exists in only one."""
+    for spec in reversed(specs):
+        dimensions = parse_spec(spec).method.dimensions or ()
+        if len(dimensions) == 1:
+            return next(iter(dimensions))
+    raise InputError("give the dimension with -d, as in -d 3")
+
+
+def _beside(mark: Landmark, pressure: float) -> str:
+    """An installed account of freezing, and how far this pressure is from it."""
+    found = f"η = {mark.eta:g}"
+    if math.isfinite(mark.pressure):
+        found += (
+            f" and the pressure {bracketed(mark.pressure, mark.pressure_std)}, from which this "
+            f"one differs by {100 * (pressure / mark.pressure - 1):+.3f} %"
+        )
+    return f"The landmark {mark.name} has {found}. Source: {mark.citation}."
 
 
 @click.command()
-@click.argument("fluid")
-@click.argument("solid")
+@click.argument("fluid", required=False)
+@click.argument("solid", required=False)
 @options.dimension_option
 @options.sampling
 @options.format_option
-def coexistence(fluid: str, solid: str, d: int | None, samples: int, seed: int, form: str) -> None:
+def coexistence(
+    fluid: str | None, solid: str | None, d: int | None, samples: int, seed: int, form: str
+) -> None:
     """The pressure and the densities at which a fluid freezes.
 
-    FLUID and SOLID are methods; hscore list shows them. The pressure is Pσ^d/kT, and a density
-    is ρσ^d.
+    FLUID and SOLID are methods; hscore list shows them. Leave out either, or both, for the
+    recommended ones. The pressure is Pσ^d/kT, and a density is ρσ^d.
     """
     from hscore._coexistence import coexistence as find
 
-    point = find(fluid, solid, _dimension_of(solid) if d is None else d, samples=samples, seed=seed)
+    named = [spec for spec in (fluid, solid) if spec is not None]
+    point = find(fluid, solid, _dimension_of(named) if d is None else d, samples=samples, seed=seed)
+    if len(named) < 2:
+        say(f"The fluid is {point.fluid}, and the solid is {point.solid}.")
     row = attrs.asdict(point)
     for phase in ("freezing", "melting"):
         for suffix in ("", "_std"):
             row[f"{phase}_density{suffix}"] = row[phase + suffix] / sphere_volume(point.d)
     row["note"] = "; ".join(row.pop("notes"))
     emit_properties([row], form, _HEADINGS)
-    measured = landmarks(point.d).get("freezing")
-    if measured and math.isfinite(measured.pressure):
-        say(
-            f"The simulated freezing pressure is "
-            f"{bracketed(measured.pressure, measured.pressure_std)}; "
-            f"this one differs by {100 * (point.pressure / measured.pressure - 1):+.2g} %."
-        )
+    for name, mark in landmarks(point.d).items():
+        if name.endswith("freezing"):
+            say(_beside(mark, point.pressure))
     if samples:
         say(
-            "Errors hold the solid's anchor and the bars that hscore eval gives for each phase. "
-            "Most methods' bars omit the method's own error."
+            "Errors hold the bars that hscore eval gives for each phase, and it says whether "
+            "those hold the method's own error."
         )
