@@ -1,14 +1,26 @@
-"""The crystal of spheres, and freezing as a test of each fluid."""
+"""The crystals, and freezing as a test of each equation."""
 
 from collections.abc import Iterator
 
 import hscore
 from hscore_crystal import equations
 from hscore_crystal.freezing import freezing
+from hscore_crystal.reference import reference_crystal
 
 
 @hscore.hookimpl
 def hscore_approximant_builders() -> Iterator[hscore.Method]:
+    yield hscore.Method(
+        "reference-crystal",
+        reference_crystal,
+        summary="a least-squares fit to simulations of the densest lattice, with its error bar",
+        citation="hscore; it rests on hscore's own, unrefereed simulations",
+        dimensions=range(3, 9),
+        terms=0,
+        recommended=True,
+        phase="crystal",
+        fallback=True,
+    )
     crystals = [
         (
             "speedy-crystal",
@@ -47,5 +59,5 @@ def hscore_diagnostics() -> Iterator[hscore.Diagnostic]:
     yield hscore.Diagnostic(
         "freezing",
         freezing,
-        summary="Where a fluid of spheres meets the crystal, against the simulated pressure.",
+        summary="Where the fluid meets the crystal, against the simulated pressure.",
     )
