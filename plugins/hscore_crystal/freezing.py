@@ -1,16 +1,14 @@
-"""The freezing pressure as a test of a fluid equation.
+"""The freezing pressure as a test of a fluid's equation, or of a crystal's.
 
-It is a sharp one. The two phases differ in volume by a tenth, so an error of 0.001 kT in the
-fluid's free energy moves the pressure by 0.01, ten times the error of the simulated value.
+It is a sharp one. For spheres the two phases differ in volume by a tenth, so an error of 0.001 kT
+in either free energy moves the pressure by 0.01, ten times the error of the simulated value.
 """
 
-import functools
 import math
 from typing import Any
 
 import hscore
 
-CRYSTAL = "speedy-crystal"
 # Each variable's attribute of a coexistence point, and its meaning.
 _VARIABLES = {
     "freezing_pressure": ("pressure", "pressure Pσ^d/kT at which the fluid meets the crystal"),
@@ -19,30 +17,36 @@ _VARIABLES = {
 }
 
 
-@functools.cache
-def _crystal() -> hscore.EquationOfState:
-    return hscore.build(CRYSTAL, 3)
-
-
-def _simulated_pressure() -> float:
+def _simulated_pressure(d: int) -> float:
     marks = hscore.installed(hscore.Landmark)
-    pressures = (mark.pressure for mark in marks if (mark.name, mark.d) == ("freezing", 3))
+    pressures = (mark.pressure for mark in marks if (mark.name, mark.d) == ("freezing", d))
     return next(filter(math.isfinite, pressures), math.nan)
 
 
-def freezing(case: hscore.Case) -> dict[str, Any]:
-    """The coexistence point of a fluid of spheres; NaN if it never meets the crystal."""
-    if case.eos.d != 3 or case.eos.phase != "fluid":
-        return {}
+def _point(eos: hscore.EquationOfState | None, **settings: int) -> hscore.Coexistence | None:
     try:
-        point = hscore.coexistence(case.eos, _crystal(), samples=case.samples, seed=case.seed)
+        return hscore.coexistence(eos, **settings)
     except (hscore.BuildError, hscore.UnsupportedError):
-        point = None
+        return None
+
+
+def freezing(case: hscore.Case) -> dict[str, Any]:
+    """Where a fluid meets the usual crystal, or a crystal the usual fluid; NaN if they never do."""
+    eos = case.eos
+    if eos.phase == "glass" or eos.series.eta_max:
+        return {}
+    point = _point(eos, samples=case.samples, seed=case.seed)
+    if eos.phase == "crystal":
+        crystal = eos.spec
+    elif any_point := point or _point(None, d=eos.d, samples=0):
+        crystal = any_point.solid
+    else:
+        return {}
     found: dict[str, Any] = {
-        "freezing_crystal": ((), CRYSTAL, {"long_name": "the crystal's equation of state"}),
+        "freezing_crystal": ((), crystal, {"long_name": "the crystal's equation of state"}),
         "freezing_error": (
             (),
-            point.pressure / _simulated_pressure() - 1 if point else math.nan,
+            point.pressure / _simulated_pressure(eos.d) - 1 if point else math.nan,
             {"long_name": "relative error of the freezing pressure", "role": "score"},
         ),
     }

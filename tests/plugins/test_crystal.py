@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import hscore
+from hscore_crystal import fit
 
 VOLUME = math.pi / 6
 CRYSTALS = {
@@ -107,10 +108,74 @@ def test_a_point_outside_a_range_has_a_note():
 def test_the_diagnostic():
     methods = ["carnahan-starling", "close-packing-pole", "hall-crystal"]
     results = hscore.compare(methods, [3], samples=50).sel(d=3)
-    assert results.freezing_error[0] == pytest.approx(11.6835 / 11.5727 - 1, abs=5e-6)
+    point = hscore.coexistence("carnahan-starling", "reference-crystal", 3, samples=0)
+    assert results.freezing_error[0] == pytest.approx(point.pressure / 11.5727 - 1, abs=1e-12)
     assert results.freezing_eta[0] < results.melting_eta[0]
     assert results.freezing_pressure_std[0] > 0
-    assert results.freezing_pressure[1:].isnull().all()
+    assert results.freezing_pressure[1].isnull()
+    assert results.freezing_crystal.values.tolist() == [*2 * ["reference-crystal"], "hall-crystal"]
+    assert results.freezing_pressure[2] == hscore.coexistence("hall-crystal", d=3).pressure
+
+
+def test_the_diagnostic_covers_every_dimension_that_has_a_crystal(register):
+    def pressures():
+        return hscore.compare(["pade"], [5, 9], samples=0).freezing_pressure.values.ravel()
+
+    assert np.isfinite(pressures()).tolist() == [True, False]
+    close_packing = hscore.landmark(9, "close_packing")
+    form = hscore.Formula(lambda eta: 9 / (1 - eta / close_packing) - 4, anchor=(0.03, 11.0))
+    register(hscore.Method("mine", lambda series: form, terms=0, dimensions=[9], phase="crystal"))
+    assert pressures()[1] == hscore.coexistence("pade", "mine", 9, samples=0).pressure
+
+
+def test_phases_that_are_left_out():
+    def names(*phases, **settings):
+        point = hscore.coexistence(*phases, **settings, samples=0)
+        return point.fluid, point.solid
+
+    assert names(d=5) == ("reference", "reference-crystal")
+    assert names(hscore.build("pade", 4)) == ("pade", "reference-crystal")
+    assert names("hall-crystal", d=3) == ("reference", "hall-crystal")
+    with pytest.raises(hscore.InputError, match="give the dimension"):
+        names()
+    with pytest.raises(hscore.UnsupportedError, match="free energy of a crystal at d = 2"):
+        names(d=2)
+
+
+def test_the_fit_finds_a_known_crystal_within_its_errors():
+    """Speedy's formula is no polynomial, and its free energy here is the host's integral."""
+    truth, rng = hscore.build("speedy-crystal", 3), np.random.default_rng(0)
+    (data,) = hscore.simulations(3, "crystal")
+    basis, at = fit.Basis(3, truth.domain_end, data.eta.min()), np.array([0.544, 0.6, 0.69])
+    anchor, misses = np.array([0.62]), []
+    for _ in range(100):
+        z = rng.normal(truth.compressibility_factor(data.eta), data.Z_std)
+        energy = rng.normal(truth.excess_free_energy(anchor), 1e-5)
+        points = fit.Points(data.eta, z, data.Z_std), fit.Points(anchor, energy, np.array([1e-5]))
+        found = fit.fit(basis, *points)
+        fitted, z_std = found.z(at)
+        energy_std = np.linalg.norm(
+            basis.in_free_energy(len(found.mean), at)[1] @ found.root, axis=1
+        )
+        energy_miss = basis.free_energy(found.mean, at) - truth.excess_free_energy(at)
+        misses += [(fitted - truth.compressibility_factor(at)) / z_std, energy_miss / energy_std]
+    # 100 draws give an RMS to 7 %, and choosing the number of terms adds a little.
+    assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(1, abs=0.25)
+
+
+def test_the_fits_error_bars_are_its_covariance():
+    eos, eta = hscore.build("reference-crystal", 5), np.array([0.25, 0.3, 0.45])
+    z, z_std = eos.form.found.z(eta)
+    assert eos.compressibility_factor(eta) == pytest.approx(z, rel=1e-12)
+    assert eos.uncertainty("compressibility_factor", eta) == pytest.approx(z_std, rel=0.08)
+
+
+def test_runs_that_contradict_the_rest_are_refused(register):
+    register(
+        hscore.Simulation("off", 4, [0.4], [10.7], [1e-3], phase="crystal", particles=math.inf)
+    )
+    with pytest.raises(hscore.BuildError, match="contradict each other"):
+        hscore.build("reference-crystal", 4)
 
 
 def test_the_command(cli):
@@ -120,3 +185,9 @@ def test_the_command(cli):
     assert row["melting_density"] == pytest.approx(row["melting"] / VOLUME)
     assert "11.5727(10)" in done.stderr
     assert "never cross" in cli("coexistence", "virial:terms=2", "hall-crystal", status=2).stderr
+
+
+def test_the_command_with_no_methods(cli):
+    done = cli("coexistence", "-d", "5")
+    assert "the solid is reference-crystal" in done.stderr
+    assert "published_freezing has η = 0.19." in done.stderr
