@@ -6,7 +6,7 @@ from pathlib import Path
 
 import hscore
 from hscore.numerics import convert, sphere_volume
-from hscore_catalog import own, pairs
+from hscore_catalog import crystals, own, pairs
 from hscore_catalog.tables import Row, Table
 
 FOLDER = Path(__file__).parent
@@ -87,8 +87,10 @@ def hscore_reference_data() -> Iterator[
     close_packing = {mark.d: mark.eta for mark in marks if mark.name == "close_packing"}
     for path in sorted(FOLDER.glob("simulation/*.csv")):
         yield from read_simulations(path, close_packing)
-    yield from own.read_fluids(FOLDER / "runs")
+    freezing = {mark.d: mark.eta for mark in marks if mark.name == "freezing"}
+    yield from own.read_fluids(FOLDER / "runs", freezing)
     yield from own.read_mixtures(FOLDER / "runs")
+    yield from crystals.read_crystals(FOLDER / "runs")
 
 
 @hscore.hookimpl(tryfirst=True)

@@ -2,7 +2,7 @@
 
 import collections
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import hscore
@@ -40,7 +40,8 @@ def _states(table: Table) -> Iterator[tuple[Row, float, float]]:
         yield runs[0], *_combined(runs)
 
 
-def read_fluids(folder: Path) -> Iterator[hscore.Simulation]:
+def read_fluids(folder: Path, freezing: Mapping[int, float]) -> Iterator[hscore.Simulation]:
+    """A point is stable up to `freezing`. Where that is not known, its file decides."""
     points = collections.defaultdict(list)
     for name, is_stable in (("fluid", True), ("past-the-fluid", False), ("dense", False)):
         table = Table(folder / f"{name}.csv")
@@ -54,7 +55,7 @@ def read_fluids(folder: Path) -> Iterator[hscore.Simulation]:
             eta,
             zs,
             errors,
-            stable=stable,
+            stable=[one <= freezing[d] for one in eta] if d in freezing else stable,
             particles=math.inf,
             citation=table.citation,
             note=_NOTE,

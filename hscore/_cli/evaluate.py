@@ -19,6 +19,8 @@ _list_option = functools.partial(click.option, multiple=True)
 
 
 def _meaning_of_errors(eos: EquationOfState) -> str:
+    if eos.own_error and eos.form.anchor:
+        return "Errors hold the method's own, and that of its free energy."
     if eos.own_error:
         return "Errors hold those of the coefficients, taken as independent, and the method's own."
     if eos.fit:

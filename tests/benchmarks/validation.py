@@ -101,8 +101,9 @@ def sampling():
 def sizes():
     """The catalog's runs at the top of the fluid."""
     at_top = collections.defaultdict(list)
-    for row in stored("fluid.csv"):
-        if float(row["eta"]) == hscore.fluid_range(int(row["d"])):
+    runs = stored("fluid.csv")
+    for row in runs:
+        if float(row["eta"]) == max(float(one["eta"]) for one in runs if one["d"] == row["d"]):
             at_top[row["d"]].append([float(row[k]) for k in ("N", "Z_N", "Z_N_std", "Z", "Z_std")])
     for d, rows in at_top.items():
         particles, *columns = np.array(rows).T

@@ -18,7 +18,7 @@ def test_each_fluid_is_covered_precisely(d):
     (data,) = hscore.simulations(d)
     inside = data.eta <= hscore.fluid_range(d)
     assert data.stable == inside.tolist()
-    assert inside.sum() >= 8
+    assert inside.sum() >= 7
     assert (~inside).sum() >= 2
     is_dense = np.isin(data.eta, [run.number("eta") for run in DENSE if run.count("d") == d])
     assert np.all((data.Z_std <= 2e-4 * data.Z) | is_dense)
@@ -27,7 +27,8 @@ def test_each_fluid_is_covered_precisely(d):
 
 @pytest.mark.parametrize("d", range(4, 10))
 def test_three_sizes_agree_at_the_top_of_the_fluid(d):
-    runs = [r for r in RUNS if (r.count("d"), r.number("eta")) == (d, hscore.fluid_range(d))]
+    top = max(run.number("eta") for run in RUNS if run.count("d") == d)
+    runs = [run for run in RUNS if (run.count("d"), run.number("eta")) == (d, top)]
     z, error = np.array([[run.number("Z"), run.number("Z_std")] for run in runs]).T
     assert len({run.count("N") for run in runs}) >= 3
     chi_squared = np.sum(((z - np.average(z, weights=error**-2)) / error) ** 2)

@@ -76,16 +76,16 @@ def test_joined_comparisons_give_the_figures_of_one(tmp_path):
 @pytest.fixture(scope="module")
 def spheres():
     methods = ["pieprzyk", "carnahan-starling", "bonneville-glass", "speedy-glass"]
-    return hscore.compare([*methods, "hall-crystal", "speedy-crystal"], 3, samples=0)
+    return hscore.compare([*methods, "hall-crystal", "reference-crystal"], 3, samples=0)
 
 
 def test_the_phase_diagram_joins_the_fluid_to_the_crystal(spheres):
     figure = hscore.figures(spheres, 3)["phases"]
     shown = {t.name for t in figure.data if t.visible is True}
-    assert shown == {"pieprzyk", "speedy-crystal", "bonneville-glass"}
+    assert shown == {"pieprzyk", "reference-crystal", "bonneville-glass"}
     assert {"fluid", "crystal", "glass"} <= {note.text for note in figure.layout.annotations}
     tie = next(t for t in figure.data if t.name == "pieprzyk" and len(t.x) == 2)
-    point = hscore.coexistence("pieprzyk", "speedy-crystal", d=3)
+    point = hscore.coexistence("pieprzyk", "reference-crystal", d=3)
     assert tie.x == pytest.approx([point.freezing, point.melting])
     # The simulations are drawn as pressures too: they lie on the fluid's curve.
     eta, pressure = curve(figure, hscore.simulations(3)[0].name)
@@ -95,7 +95,7 @@ def test_the_phase_diagram_joins_the_fluid_to_the_crystal(spheres):
 def test_freezing_pressures_stand_beside_the_simulated_one(spheres):
     figure = hscore.figures(spheres, 3)["freezing"]
     predicted = {t.y[0]: t.x[0] for t in figure.data}
-    point = hscore.coexistence("carnahan-starling", "speedy-crystal", d=3)
+    point = hscore.coexistence("carnahan-starling", "reference-crystal", d=3)
     assert predicted["carnahan-starling"] == pytest.approx(point.pressure)
     (band,) = figure.layout.shapes
     assert (band.x0, band.x1) == pytest.approx((11.5717, 11.5737))
