@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._check.reference_error import RuleError, equation_error
+from hscore._coexistence import _preferred
 from hscore._compare.best_method import best_spec
 from hscore._eos.equation import EquationOfState
 from hscore._finite_size.correction import correction
@@ -18,7 +19,7 @@ from hscore._numerics.types import Array
 from hscore._plugins import data
 from hscore._plugins.building import as_equation, build
 from hscore._plugins.mixing_rule import MixingRule
-from hscore._plugins.records import Method, MixtureSimulation, Simulation
+from hscore._plugins.records import MixtureSimulation, Simulation
 from hscore._plugins.registry import installed
 
 # Keeps a point at the end of the reference's range, as it is usually rounded, inside.
@@ -137,13 +138,7 @@ class References:
     def solid(self) -> EquationOfState | None:
         if self.named and self.named.phase != "fluid":
             return self.named
-        crystals = [
-            m
-            for m in installed(Method)
-            if m.phase == "crystal" and self.d in (m.dimensions or [self.d])
-        ]
-        best = max(crystals, key=lambda method: method.recommended, default=None)
-        return build(best.name, self.d) if best else None
+        return _preferred("crystal", self.d)
 
     def _of_one_size(self, simulation: Simulation) -> Columns:
         if simulation.phase == "crystal" or (self.named and self.named.phase != "fluid"):
