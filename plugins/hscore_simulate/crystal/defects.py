@@ -5,11 +5,12 @@ import numpy as np
 from hscore.numerics import Array
 from hscore_simulate.crystal.solid import SHELLS, Solid
 
-MELTED, HOPPED, SHEARED = "melted", "spheres hop between sites", "sheared"
 # The root mean square displacement in nearest distances. Crystals melt at under 0.2.
 _MOLTEN = 0.3
-# In nearest distances: that of the widest hole between the sites.
+# In nearest distances: that from a site to the hole between it and a second neighbour.
 _HOLE = 0.71
+# In diameters, less the rounding.
+_CONTACT = 1 - 1e-5
 # Vibrations forget their displacements, but for a few long waves. A slipped layer does not.
 _LASTING_SHARE = 1 / 3
 
@@ -19,7 +20,7 @@ def has_melted(solid: Solid, u: Array) -> bool:
 
 
 def has_hopped(solid: Solid, u: Array) -> bool:
-    """Whether a sphere has left its cage, or overlaps one that is not part of it."""
+    """Whether a sphere has left its cage, or overlaps one of the next shell."""
     distances = np.linalg.norm(u, axis=1)
     if distances.max() > _HOLE * solid.spacing:
         return True
@@ -27,10 +28,10 @@ def has_hopped(solid: Solid, u: Array) -> bool:
     far_enough = np.argwhere(distances > (next_shell * solid.spacing - 1) / 2)
     around, sites = solid.cell.lattice.within(next_shell), solid.cell.sites
     bonds = around @ solid.basis
-    outside = np.linalg.norm(bonds, axis=1) > (next_shell - 0.1) * solid.spacing
     for i, copy in far_enough:
-        others = solid.cell.index(sites[i] + around[outside])
-        if np.linalg.norm(bonds[outside] + u[others, :, copy] - u[i, :, copy], axis=1).min() < 1:
+        others = solid.cell.index(sites[i] + around)
+        separations = bonds + u[others, :, copy] - u[i, :, copy]
+        if np.linalg.norm(separations, axis=1).min() < _CONTACT:
             return True
     return False
 

@@ -150,32 +150,29 @@ class MonteCarlo:
         return Measurements(self.solid, self._stiffnesses, state["sums"], state["sweeps"])
 
     def is_complete(self, state: State) -> bool:
-        if len(state["sweeps"]) < _FEWEST_BLOCKS:
-            return False
         if state["batches"] >= self._most or defects.has_melted(self.solid, state["u"]):
             return True
+        if not self.run.precision or len(state["sweeps"]) < _FEWEST_BLOCKS:
+            return False
         z, z_std = self._measurements(state).z()
-        return z_std <= (self.run.precision or 0) * z
-
-    def _flags(self, state: State) -> list[str]:
-        if defects.has_melted(self.solid, state["u"]):
-            return [defects.MELTED]
-        seen = {
-            defects.HOPPED: defects.has_hopped(self.solid, state["u"]),
-            defects.SHEARED: defects.has_sheared(state["first_u"], state["u"]),
-        }
-        return [*filter(seen.get, seen), *self._measurements(state).doubts()]
+        return z_std <= self.run.precision * z
 
     def measured(self, state: State) -> Row:
-        measurements, flags = self._measurements(state), self._flags(state)
-        quantities = {"Z_N": measurements.z(), "mean_square": measurements.mean_square()}
+        solid, u, measurements = self.solid, state["u"], self._measurements(state)
+        row = {"collisions": max(state["batches"], 0) * self._visits, "seconds": state["seconds"]}
+        estimates = {"Z_N": measurements.z, "mean_square": measurements.mean_square}
         if self.run.free_energy:
-            quantities["free_energy_N"] = measurements.free_energy()
-        row = {"collisions": state["batches"] * self._visits, "seconds": state["seconds"]}
-        for name, found in quantities.items():
-            # In a melt the spheres pass through all but their first neighbours.
-            row[name], row[f"{name}_std"] = (math.nan,) * 2 if defects.MELTED in flags else found
-        return row | {"flags": flags}
+            estimates["free_energy_N"] = measurements.free_energy
+        if defects.has_melted(solid, u):  # its spheres then pass through all but their own cage
+            unknown = {name + end: math.nan for name in estimates for end in ("", "_std")}
+            return row | unknown | {"flags": ["melted"]}
+        for name, estimate in estimates.items():
+            row[name], row[f"{name}_std"] = estimate()
+        signs = {
+            "spheres hop between sites": defects.has_hopped(solid, u),
+            "sheared": defects.has_sheared(state["first_u"], u),
+        }
+        return row | {"flags": [*filter(signs.get, signs), *measurements.doubts()]}
 
     def results(self, pooled: Row) -> Row:
         shift, doubt = sizes.z_shift(self.solid, pooled["Z_N"])
