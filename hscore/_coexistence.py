@@ -46,7 +46,7 @@ class Coexistence:
     notes: tuple[str, ...] = ()
 
 
-def _preferred(phase: str, d: int) -> EquationOfState | None:
+def preferred_equation(phase: str, d: int) -> EquationOfState | None:
     """A recommended method if there is one, and of those one that knows its error, then a fit."""
     methods = [method for method in installed(Method) if method.phase == phase]
     for is_recommended in (True, False):
@@ -60,7 +60,7 @@ def _preferred(phase: str, d: int) -> EquationOfState | None:
 
 
 def _usual(phase: str, d: int) -> EquationOfState:
-    if eos := registry().remembered(("usual", phase, d), lambda: _preferred(phase, d)):
+    if eos := registry().remembered(("usual", phase, d), lambda: preferred_equation(phase, d)):
         return eos
     raise UnsupportedError(f"no installed method gives the free energy of a {phase} at d = {d}")
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from hscore._check.reference_error import RuleError, equation_error
-from hscore._coexistence import _preferred
+from hscore._coexistence import preferred_equation
 from hscore._compare.best_method import best_spec
 from hscore._eos.equation import EquationOfState
 from hscore._finite_size.correction import correction
@@ -138,7 +138,7 @@ class References:
     def solid(self) -> EquationOfState | None:
         if self.named and self.named.phase != "fluid":
             return self.named
-        return _preferred("crystal", self.d)
+        return preferred_equation("crystal", self.d)
 
     def _of_one_size(self, simulation: Simulation) -> Columns:
         if simulation.phase == "crystal" or (self.named and self.named.phase != "fluid"):
