@@ -58,7 +58,7 @@ def _independent_samples(series: Array) -> Array:
     """A lower bound."""
     rows = series.shape[-1]
     at_most = np.tanh(np.arctanh(_correlation(series)) + _CAUTION / math.sqrt(rows))
-    return np.nan_to_num(rows * (1 - at_most) / (1 + at_most))
+    return np.asarray(np.nan_to_num(rows * (1 - at_most) / (1 + at_most)))
 
 
 def _slow_power(series: Array, first: int = 1) -> tuple[Array, Array]:
