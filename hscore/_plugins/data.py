@@ -138,7 +138,7 @@ def with_branches(
     if phase == "crystal":
         low, high = landmark(d, "melting") or 0.0, math.inf
     if isinstance(d, VirialSeries):
-        d, high = d.d, d.eta_max or high
+        high, d = d.eta_max or high, d.d
     return [
         attrs.evolve(one, stable=(low <= one.eta) & (one.eta <= high))
         if one.stable is None
