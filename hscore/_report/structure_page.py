@@ -52,11 +52,11 @@ def _figures(
     labels += [label for label in overlays if label[0] == symbol and label not in labels]
     looks, traces, deviations = style.styles(labels), [], []
     for label in labels:
-        look: Plot = looks[label] | {"name": _name(label), "showlegend": True}
+        look: Plot = looks[label] | {"name": _name(label)}
         y = curves[label].values
         traces += [
             *style.band(x, y, curves[f"{label}_std"].values, look),
-            style.trace(x, y, **look),
+            style.trace(x, y, **look, showlegend=bool(overlays) or len(labels) > 1),
         ]
         if label in overlays:
             data, name = overlays[label], f"your {_name(label)}"
