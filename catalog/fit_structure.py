@@ -19,8 +19,8 @@ from scipy import linalg, ndimage, optimize
 import hscore
 from hscore._structure.shells import shell_means
 from hscore._structure.state import State, Thermodynamics
-from hscore.numerics import Array, Solution, solve_closure
-from hscore_structure import correction, tuning
+from hscore.numerics import Array, Solution
+from hscore_structure import correction, verlet
 from hscore_structure.reference import Bridge
 
 STEP = 3e-3
@@ -29,7 +29,7 @@ MOST_ROUNDS, LONGEST_STEP = 12, 0.15
 NONLINEAR, SETTLED = 0.03, 1e-3
 # A bin's own error is itself noisy, so it is averaged over so many.
 SMOOTHED_BINS = 9
-# The share of 1/S(0) that the fit may leave to the swell, besides the equation's own error.
+# The share of 1/S(0) that the fit may leave for the solver to pin, besides the equation's error.
 SLACK = 3e-4
 # The prior's constants, as `prior_root` names them, are held to about a factor e of these.
 USUAL_PRIOR = np.log([0.15, 1.2, 0.25, 3.5, 0.6, 0.5, 15])
@@ -63,13 +63,12 @@ class Run:
         noise = np.sqrt(ndimage.uniform_filter1d(noise, SMOOTHED_BINS) * simulation.g.ravel())
         share = eos.uncertainty("isothermal_compressibility", eta) / state.compressibility
         std = np.append(noise, math.hypot(share, SLACK))
-        return cls(simulation, state, tuning.first_guess(state, 0.0).solution, std)
+        return cls(simulation, state, verlet.first_guess(state), std)
 
     def misses(self, basis: correction.Basis, amounts: Array) -> tuple[Solution, Array]:
         """The data less the theory, in standard errors: each bin of g, and then 1/S(0)."""
         state, simulation = self.state, self.simulation
-        closure = Bridge(state, basis, amounts, state.contact_values).closure()
-        found = solve_closure(state, closure, self.solution)
+        found = Bridge(state, basis, amounts, state.contact_values).solved(self.solution)
         g = shell_means(found.radial, state.d, state.diameters, simulation.edges)
         stiffness = state.compressibility / found.compressibility
         return found, np.append(simulation.g - g, 1 - stiffness) / self.std

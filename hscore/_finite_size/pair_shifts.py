@@ -18,7 +18,7 @@ from hscore._errors import InputError
 from hscore._finite_size import shifts
 from hscore._numerics.balls import mean_wave
 from hscore._numerics.types import Array
-from hscore._ornstein_zernike.solver import OnGrid, solve
+from hscore._ornstein_zernike.solver import OnGrid, Problem, solve
 from hscore._ornstein_zernike.spheres import Spheres
 from hscore._ornstein_zernike.transform import Inverse
 from hscore._virial.conventions import sphere_volume
@@ -53,7 +53,7 @@ def _ensemble(found: OnGrid, alpha: float, inverse: Inverse, particles: float) -
     def pair_density(densities: Array) -> Array:
         eta = sphere_volume(d) * float(densities @ spheres.diameters**d)
         moved = Spheres(d, eta, spheres.diameters, densities / densities.sum())
-        there = solve(found.grid, moved, found.closure, start=found)
+        there = solve(found.grid, Problem(moved, found.problem.closure), found)
         return np.asarray(
             np.outer(densities, densities) * shifts.cavity(alpha, _gamma(there, inverse))
         )
@@ -80,7 +80,7 @@ def _cell(found: OnGrid, alpha: float, inverse: Inverse, period: float, cell: st
     def closure(gamma: Array, *_: Array) -> Array:
         return shifts.cavity(alpha, gamma - source) * (1 + source)
 
-    wrapped = solve(grid, spheres, closure, start=found, source=source)
+    wrapped = solve(grid, Problem(spheres, closure, source=source), found)
     in_cell = shifts.cavity(alpha, _gamma(wrapped, inverse)) * (1 + inverse(from_images))
     return in_cell - shifts.cavity(alpha, _gamma(found, inverse))
 
@@ -110,7 +110,7 @@ def pair_shifts(
     outside = distances[:, None, None] >= spheres.contacts * (1 - 1e-12)
 
     def under(alpha: float) -> Array:
-        found = solve(grid, spheres, shifts.closure(alpha))
+        found = solve(grid, Problem(spheres, shifts.closure(alpha)))
         ensemble = _ensemble(found, alpha, inverse, particles)
         return outside * np.array([ensemble, _cell(found, alpha, inverse, period, cell)])
 

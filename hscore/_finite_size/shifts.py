@@ -20,7 +20,7 @@ import numpy as np
 from hscore._errors import BuildError, InputError, unknown_name
 from hscore._numerics.types import Array
 from hscore._ornstein_zernike.panels import Panels, spaced
-from hscore._ornstein_zernike.solver import Closure, Grid, solve
+from hscore._ornstein_zernike.solver import Closure, Grid, Problem, solve
 from hscore._ornstein_zernike.spheres import Spheres
 from hscore._ornstein_zernike.transform import Inverse
 
@@ -88,7 +88,7 @@ def _free_energy_terms(
     at_zero, wrapping, found = [], [], None
     for step in _LOG_DENSITY_STEPS:
         spheres = Spheres(d, eta * math.exp(step), np.array(diameters), np.array(fractions))
-        found = solve(coarse_grid(d, diameters), spheres, closure(alpha), start=found)
+        found = solve(coarse_grid(d, diameters), Problem(spheres, closure(alpha)), found)
         waves = spheres.modes(found.direct)
         at_zero.append(float(-np.log1p(-spheres.modes(found.direct_at_zero)).sum()))
         # The first two powers vanish past two diameters; left in, they make the transform ring.

@@ -23,6 +23,9 @@ from hscore._tracing.dual import Dual, with_slope
 # Six rounds of 256 steps narrow a bracket to 4e-15 of its width.
 _STEPS, _ROUNDS = 256, 6
 _TINY = 1e-300
+# A share of η that leaves errors near 1e-9 in a difference of second order, and the least 2^d η
+# of which it is taken.
+_STEP, _DILUTE = 2e-5, 1e-3
 # Below this η, powers of it underflow, and the second virial coefficient is all that counts.
 _EMPTY = 1e-50
 
@@ -182,6 +185,23 @@ class MixedThermodynamics:
 
     def isothermal_compressibility(self, eta: Array) -> Array:
         return np.asarray(1 / (self.pressure_and_slope(eta)[1] * self._composition.mean_volume))
+
+    def potential_slopes(self, eta: float) -> Array:
+        """∂μ_i/∂ρ_j of the excess potentials. Differences run forwards, for absent species."""
+        own = self._composition
+        volumes = own.mean_volume * own.relative_volumes
+
+        def potentials(added: Array) -> Array:
+            densities = eta / own.mean_volume * own.fractions + added
+            there = Composition(own.d, own.diameters, densities / densities.sum())
+            state = MixedThermodynamics(self._rule, there, self._values)
+            return state.excess_chemical_potentials(np.array([[densities @ volumes]])).ravel()
+
+        steps = _STEP * max(eta, _DILUTE / 2**own.d) / np.maximum(volumes, own.mean_volume)
+        here = self.excess_chemical_potentials(np.array([[eta]])).ravel()
+        rises = [4 * potentials(one) - potentials(2 * one) - 3 * here for one in np.diag(steps)]
+        slopes = np.array(rises) / (2 * steps[:, None])
+        return np.asarray((slopes + slopes.T) / 2)
 
     def _mean_contact_value(self, eta: Array) -> Array:
         """(Z - 1)/(b_2 η)."""

@@ -9,7 +9,7 @@ from hscore._errors import BuildError, UnsupportedError
 from hscore._numerics.types import Array
 from hscore._ornstein_zernike.correlations import Correlations
 from hscore._ornstein_zernike.panels import Panels, spaced
-from hscore._ornstein_zernike.solver import Closure, Grid, OnGrid, solve
+from hscore._ornstein_zernike.solver import Closure, Grid, OnGrid, Problem, solve
 from hscore._ornstein_zernike.spectrum import Spectrum, fit_edge
 from hscore._ornstein_zernike.spheres import Spheres
 from hscore._ornstein_zernike.transform import K_PHASE, R_PHASE
@@ -81,28 +81,31 @@ class Solution(Correlations):
         return float(1 / (1 - spheres.densities @ self._found.direct_at_zero @ spheres.fractions))
 
     def _closed(self, r: Array) -> Array:
-        found, distances = self._found, r[:, None, None]
-        gamma = np.where(
-            distances < self.spheres.contacts, found.gamma_at_contact, self.indirect(r)
-        )
-        return found.closure(gamma, distances, found.gamma_at_contact)
+        return self._found.closed(self.indirect(r), r[:, None, None])
 
 
 def solve_closure(
-    spheres: Spheres, closure: Closure, start: Solution | None = None, *, rough: bool = False
+    spheres: Spheres,
+    closure: Closure,
+    start: Solution | None = None,
+    *,
+    direct_at_zero: Array | None = None,
+    rough: bool = False,
 ) -> Solution:
     """The solution in which g = closure(γ, r, γ at contact) outside the cores, or a BuildError.
 
     A solution for the same diameters, as a `start`, saves most of the work. A `rough` solution is
-    quick, and good only as such a start.
+    quick, and good only as such a start. With `direct_at_zero`, each g_ij is changed by a broad
+    swell of up to 30 %, to give that c_ij(k = 0).
     """
+    problem = Problem(spheres, closure, direct_at_zero)
     if spheres.d > _HIGHEST_DIMENSION:
         raise UnsupportedError(f"closures are solved up to d = {_HIGHEST_DIMENSION}")
     if spheres.diameters.min() * _WIDEST_RATIO < 1:
         raise UnsupportedError(f"closures are solved for size ratios up to {_WIDEST_RATIO}")
     for level in range(start._level if start else 0, _MOST_REFINEMENTS + 1):
         grid = _grid(spheres.d, tuple(spheres.diameters), spheres.typical_diameter, level)
-        found = solve(grid, spheres, closure, start=start._found if start else None, rough=rough)
+        found = solve(grid, problem, start._found if start else None, rough=rough)
         start = Solution(found, level)
         if rough or _is_converged(found):
             return start

@@ -6,6 +6,7 @@ The unknown is the indirect correlation γ = h - c. A closure gives g from it ou
 from collections.abc import Callable
 from functools import cached_property
 
+import attrs
 import numpy as np
 
 from hscore._errors import BuildError
@@ -20,6 +21,8 @@ Closure = Callable[[Array, Array, Array], Array]
 
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-10, 1e-3
 _SMALLEST_SHARE = 1 / 256
+# d times the gap at which the swell peaks, and the height past which it is no longer faint.
+_SWELL_GAP, _HIGHEST_SWELL = 2.0, 0.3
 
 
 class Grid(RadialTransform):
@@ -46,15 +49,56 @@ class Grid(RadialTransform):
         return np.take_along_axis(values, len(self.r_panels.nodes) + self._pair[None], axis=0)[0]
 
 
-class OnGrid:
-    """One γ(r) at the distances of a grid, and what follows from it under a closure."""
+@attrs.frozen(eq=False)
+class Problem:
+    """Spheres under a closure.
 
-    def __init__(self, grid: Grid, spheres: Spheres, closure: Closure, gamma: Array) -> None:
-        self.grid, self.spheres, self.closure, self.gamma = grid, spheres, closure, gamma
+    To meet a given `direct_at_zero`, each pair's g is multiplied by 1 + a faint, broad swell.
+    A `source` is added to the γ(r) that the Ornstein-Zernike equation gives on the grid.
+    """
+
+    spheres: Spheres
+    closure: Closure
+    direct_at_zero: Array | None = None
+    source: Array | None = None
+
+    def swell(self, r: Array) -> Array:
+        spheres = self.spheres
+        beyond = np.maximum(r, spheres.contacts)
+        x = spheres.d * (beyond - spheres.contacts) / (_SWELL_GAP * spheres.typical_diameter)
+        return np.asarray(x * np.exp(1 - x) * (spheres.contacts / beyond) ** (spheres.d - 1))
+
+    def thinner(self, share: float) -> "Problem":
+        """At this share of the density."""
+        own = self.spheres
+        spheres = Spheres(own.d, share * own.eta, own.diameters, own.fractions)
+        return attrs.evolve(self, spheres=spheres)
+
+
+class OnGrid:
+    """One γ(r) at the distances of a grid, and what follows from it under the closure."""
+
+    def __init__(self, grid: Grid, problem: Problem, gamma: Array) -> None:
+        self.grid, self.problem, self.spheres, self.gamma = grid, problem, problem.spheres, gamma
         self.gamma_at_contact = grid.at_contact(gamma)
-        outside = np.where(grid.in_core, self.gamma_at_contact, gamma)
-        self.g = np.where(grid.in_core, 0, closure(outside, grid.distances, self.gamma_at_contact))
+        self._swell_heights: Array | None = None
+        self.g = np.where(grid.in_core, 0, self.closed(gamma, grid.distances))
+        if problem.direct_at_zero is not None:
+            change = self.g * problem.swell(grid.distances)
+            lacking = problem.direct_at_zero - grid.integral(self.g - 1 - gamma)
+            self._swell_heights = np.clip(
+                lacking / grid.integral(change), -_HIGHEST_SWELL, _HIGHEST_SWELL
+            )
+            self.g += self._swell_heights * change
         self.direct_in_r = self.g - 1 - gamma
+
+    def closed(self, gamma: Array, r: Array) -> Array:
+        """g outside the cores, from γ at any distances."""
+        outside = np.where(r < self.spheres.contacts, self.gamma_at_contact, gamma)
+        g = self.problem.closure(outside, r, self.gamma_at_contact)
+        if self._swell_heights is None:
+            return g
+        return np.asarray(g * (1 + self._swell_heights * self.problem.swell(r)))
 
     @cached_property
     def direct(self) -> Array:
@@ -74,16 +118,16 @@ class OnGrid:
         return np.where(grid.distances < own.end, gamma, 0)
 
 
-def _relaxed(start: OnGrid, source: Array | float, tolerance: float) -> OnGrid | None:
+def _relaxed(start: OnGrid, tolerance: float) -> OnGrid | None:
     """The solution nearest to a guess; None if there is none with a positive S(k)."""
-    grid, spheres, weights = start.grid, start.spheres, start.grid.weights
+    grid, problem, weights = start.grid, start.problem, start.grid.weights
+    source = 0.0 if problem.source is None else grid.packed(problem.source)
 
     def trial(unknowns: Array) -> OnGrid:
-        gamma = grid.unpacked(unknowns.reshape(weights.shape) / weights)
-        return OnGrid(grid, spheres, start.closure, gamma)
+        return OnGrid(grid, problem, grid.unpacked(unknowns.reshape(weights.shape) / weights))
 
     def residual(unknowns: Array) -> Array:
-        gamma = grid.inverse(grid.packed(spheres.indirect(trial(unknowns).direct)))
+        gamma = grid.inverse(grid.packed(problem.spheres.indirect(trial(unknowns).direct)))
         return np.asarray((weights * (gamma + source)).ravel() - unknowns)
 
     guess = (weights * grid.packed(start.gamma)).ravel()
@@ -91,37 +135,26 @@ def _relaxed(start: OnGrid, source: Array | float, tolerance: float) -> OnGrid |
     if found is None:
         return None
     solution = trial(found)
-    return solution if spheres.is_stable(solution.direct) else None
+    return solution if problem.spheres.is_stable(solution.direct) else None
 
 
 @np.errstate(all="ignore")
 def solve(
-    grid: Grid,
-    spheres: Spheres,
-    closure: Closure,
-    *,
-    start: OnGrid | None = None,
-    source: Array | None = None,
-    rough: bool = False,
+    grid: Grid, problem: Problem, start: OnGrid | None = None, *, rough: bool = False
 ) -> OnGrid:
     """From a nearby solution if one is given, or else by compressing the ideal gas.
 
-    A `source` is added to the γ(r) that the Ornstein-Zernike equation gives. A `rough` solution is
-    good only as another's start.
+    A `rough` solution is good only as another's start.
     """
     tolerance = _ROUGH_TOLERANCE if rough else _TOLERANCE
-    added = 0.0 if source is None else grid.packed(source)
-    if start is not None:
-        found = _relaxed(OnGrid(grid, spheres, closure, start.gamma_on(grid)), added, tolerance)
-        if found:
-            return found
+    if start and (found := _relaxed(OnGrid(grid, problem, start.gamma_on(grid)), tolerance)):
+        return found
     gamma = slope = np.zeros(grid.in_core.shape)
     share, step = 0.0, 0.5
     while step >= _SMALLEST_SHARE:
         target = min(share + step, 1.0)
-        thinner = Spheres(spheres.d, target * spheres.eta, spheres.diameters, spheres.fractions)
-        guess = OnGrid(grid, thinner, closure, gamma + slope * (target - share))
-        found = _relaxed(guess, added, tolerance if target == 1 else _ROUGH_TOLERANCE)
+        guess = OnGrid(grid, problem.thinner(target), gamma + slope * (target - share))
+        found = _relaxed(guess, tolerance if target == 1 else _ROUGH_TOLERANCE)
         if not found:
             step = (target - share) / 2
         elif target == 1:

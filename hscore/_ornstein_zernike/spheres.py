@@ -35,9 +35,13 @@ class Spheres:
         return np.add.outer(self.diameters, self.diameters) / 2
 
     @cached_property
+    def volume_shares(self) -> Array:
+        return self.fractions * self.diameters**self.d / self.moment(self.d)
+
+    @cached_property
     def typical_diameter(self) -> float:
         """The mean over the filled volume, which sets the length of the correlations."""
-        return self.moment(self.d + 1) / self.moment(self.d)
+        return float(self.volume_shares @ self.diameters)
 
     def touching(self, distances: Array) -> Array:
         """Which pairs are at contact, but for the rounding of a change of unit."""

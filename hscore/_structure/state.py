@@ -12,6 +12,7 @@ from hscore._ornstein_zernike.spheres import Spheres
 from hscore._plugins.building import as_equation
 from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.registry import registry
+from hscore._virial.conventions import sphere_volume
 
 
 def _named_or_best(spec: str | None, d: int) -> EquationOfState:
@@ -110,6 +111,14 @@ class State(Spheres):
     def compressibility(self) -> float:
         """∂ρ/∂(P/kT), which for one size is S(0)."""
         return float(self._of_equation("isothermal_compressibility"))
+
+    @cached_property
+    def direct_at_zero(self) -> Array:
+        """c_ij(k = 0), which is -∂μ_i/∂ρ_j of the excess chemical potentials."""
+        if isinstance(self.equation, Mixture):
+            return -self.equation._thermodynamics.potential_slopes(self.eta)
+        slope = self.equation.derivative("excess_chemical_potential", self.eta)
+        return np.full((1, 1), -sphere_volume(self.d) * slope)
 
     @cached_property
     def errors(self) -> tuple[Array, float]:
