@@ -196,7 +196,8 @@ def run(
     usual, remarks = _usual_points(pair), _remarks(pair, fluid)
     shown = asked or ({} if measured else usual)
     blocks = [_rows(name, at, tables.curves(pair, name, at)) for name, at in shown.items()]
-    spans, overlays, verdicts = usual, [], []
+    spans = {variable: np.append(0, points) for variable, points in usual.items()}
+    overlays, verdicts = [], []
     if measured:
         overlays = tables.overlays(pair, measured)
         blocks.append(_overlay_rows(measured.variable, overlays))
@@ -214,5 +215,6 @@ def run(
         say(remark)
     if plot:
         spans |= {variable: points for variable, points in asked.items() if np.ptp(points)}
-        paragraphs = [*verdicts, " ".join(remarks), pair.theory.citation]
+        paragraphs = [*verdicts, " ".join(remarks)]
+        paragraphs += [f"Source: {pair.theory.citation}."] if pair.theory.citation else []
         _draw(pair, spans, overlays, paragraphs, plot)

@@ -50,7 +50,9 @@ def _figures(
         labels if len(labels) <= _MOST_CURVES else [one for one in labels if not one[-1].isdigit()]
     )
     labels += [label for label in overlays if label[0] == symbol and label not in labels]
-    looks, traces, deviations = style.styles(labels), [], []
+    # A pair has one colour in every figure, and the first is kept for all pairs together.
+    looks = style.styles([symbol, *labels] if labels[:1] == [f"{symbol}_1_1"] else labels)
+    traces, deviations = [], []
     for label in labels:
         look: Plot = looks[label] | {"name": _name(label)}
         y = curves[label].values

@@ -20,9 +20,9 @@ _AT_CONTACT, _IN_BRIDGE = 0.01, 0.035
 _IN_VOLUME, _IN_SURFACE = 0.01, 0.12
 # Sizes count as very unequal once their logarithms differ by this. Equal ones keep this share of
 # those errors, which is about the error of the fit.
-_UNEQUAL, _LEAST_SHARE = 0.25, 0.15
+_UNEQUAL, _LEAST_SHARE = 0.15, 0.1
 # The bridge function's error is made of waves with the period of the shells, and with half of it.
-_WAVE_NUMBERS, _ONSET, _FADING = (7.0, 14.0), 0.1, 1.2
+_WAVE_NUMBERS, _ONSET, _FADING = (7.0, 14.0), 0.1, 1.4
 
 # What to change in the central `Bridge`.
 Change = dict[str, Any]
@@ -66,7 +66,7 @@ def _of_mixture(state: Any) -> Iterator[Change]:
 
     def wave(number: float, phase: float, gap: Array) -> Array:
         gap = gap / state.typical_diameter
-        size = -np.expm1(-gap / _ONSET) * np.exp(-gap / _FADING) / (1 + gap) ** (state.d - 1)
+        size = -np.expm1(-gap / _ONSET) * np.exp(-gap / _FADING) / (1 + gap) ** (state.d - 2)
         return np.asarray(_IN_BRIDGE * doubt * size * np.cos(number * gap + phase))
 
     for number, phase in itertools.product(_WAVE_NUMBERS, (0, math.pi / 2)):
