@@ -138,6 +138,18 @@ all_pairs() {
     pairs_of_mixture 5 0.12,0.18 1,0.6 0.25,0.75 2e6 1.2e7
     pairs_of_mixture 5 0.18 1,0.75,0.5 0.125,0.25,0.625 2e6 1.2e7
 }
-pairs() { for length in short long; do all_pairs; done; }
+between() {  # NAME, D, PARTICLES, ETA, COLLISIONS, and more options
+    name=$1 dimension=$2 count=$3 states=$4 collisions=$5
+    shift 5
+    simulate pairs/between "$dimension" "$count" "$states" --collisions "$collisions" \
+        --pairs "$folder/pairs/between-$name.nc" "$@"
+}
+pairs() {
+    for length in short long; do all_pairs; done
+    between d3 3 1024 0.425,0.47,0.5 7.2e7 --equilibration 400
+    between d2 2 2048 0.55,0.625,0.665 4.5e7 --equilibration 1000
+    between d3-1-0.4 3 2048 0.42 2.4e7 --diameters 1,0.4 --fractions 0.25,0.75
+    between d3-1-0.7 3 2048 0.5 3.6e7 --diameters 1,0.7 --fractions 0.25,0.75
+}
 
 for part in ${PARTS:-pressures dense_pushed dense_grown pairs}; do "$part"; done
