@@ -12,6 +12,8 @@ from hscore._numerics.types import Array
 _SIGMAS = 2.0
 # Among thousands of shells, noise alone would often reach three standard errors.
 SIGNIFICANT = 4.0
+# A run only estimates the variance of its noise, to about this share.
+_DOUBT_OF_VARIANCE = 0.1
 
 
 @attrs.frozen
@@ -63,7 +65,8 @@ class GStates:
         shares, misses, noise = self._shells(g, weights)
         if not misses.size or np.isnan(misses).any():
             return GError()
-        spread_of_noise = math.sqrt(2 * shares**2 @ noise**4)
+        by_chance = math.sqrt(2 * shares**2 @ noise**4)
+        spread_of_noise = math.hypot(by_chance, _DOUBT_OF_VARIANCE * shares @ noise**2)
         is_known = (weights[:, None] > 0) & np.isfinite(self.contact)
         return GError(
             mean_square=float(shares @ (misses**2 - noise**2)),

@@ -75,7 +75,7 @@ def test_an_exact_theory_is_within_the_noise_and_shares_its_rank(judged):
     found = standings(judged)
     exact = found["percus-yevick"]
     assert exact.error.within_noise
-    assert exact.error.resolution < NOISE / 2
+    assert exact.error.resolution < NOISE / math.sqrt(2)  # that of one shell
     assert (exact.error.largest, exact.error.contact) == (0, 0)
     assert (exact.rank, exact.tied, found["twin"].rank) == (1, True, 1)
 
