@@ -16,7 +16,6 @@ from hscore._ranking.standings import Standing
 from hscore._ranking.theories import TheoryRanking, TheoryStanding, theory_rankings
 from hscore._report import mixtures, sentences, theory_words
 from hscore._report.rows import error_columns
-from hscore._report.tables import in_kt
 from hscore._text import printable
 
 _WIDTH = 100
@@ -69,13 +68,13 @@ def _line(one: Standing, ranking: Ranking) -> Row:
 
 
 def _crystal_line(one: Standing, ranking: CrystalRanking) -> Row:
-    free_energy = ranking.free_energy_errors.get(one.method)
+    free_energy = sentences.free_energy_error(ranking, one.method)
     has_beyond = math.isfinite(one.beyond.largest)
     return _place(one) | {
         "error in Z (largest)": _error(one.z) if ranking.points else "",
         "metastable": percent(one.beyond.largest) if has_beyond else "",
         "held out (densest)": _held_out(one),
-        "error in the free energy": "" if free_energy is None else f"{in_kt(free_energy)} kT",
+        "free energy": f"{free_energy} kT" if ranking.free_energy_errors else "",
         "fault": _fault(one),
     }
 

@@ -14,7 +14,8 @@ class CrystalRanking:
     """The crystals, best first, with the points that rank them and the notes on those.
 
     `free_energy_errors` holds each method's largest miss in the free energy per particle, in kT,
-    and is empty if no free energy was simulated.
+    and is empty if no free energy was simulated. `free_energy_noise` is the largest error of the
+    simulated ones, or NaN.
     """
 
     d: int
@@ -22,6 +23,7 @@ class CrystalRanking:
     notes: list[str]
     standings: list[Standing]
     free_energy_errors: dict[str, float]
+    free_energy_noise: float
 
     @property
     def has_held_out_errors(self) -> bool:
@@ -50,6 +52,7 @@ def _rank(results: xr.Dataset, d: int) -> CrystalRanking | None:
         notes=list(filter(None, dict.fromkeys(here["crystal_sim_note"].values.tolist()))),
         standings=in_order(read_standings(here, accuracies, beyond, by_simulation=True)),
         free_energy_errors=_free_energy_errors(here),
+        free_energy_noise=float(np.fmax.reduce(here["crystal_sim_free_energy_std"].values)),
     )
 
 

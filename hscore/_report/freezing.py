@@ -241,7 +241,7 @@ class Freezing:
         centre, width = self.simulated[0], np.nan_to_num(self.simulated[1])
         if not self.measured:
             return following(figure, span([self.predictions[0].pressure[0]]), "xaxis")
-        band: Plot = {"fillcolor": "#9aa0a6", "line": {"width": 1, "color": "#9aa0a6"}}
+        band: Plot = {"fillcolor": "#dde1e6", "line": {"width": 1, "color": "#9aa0a6"}}
         style.shade(figure, centre - width, centre + width, **band)
         style.annotate(figure, centre, 1, "simulation", yref="paper", yanchor="bottom")
         return following(figure, [centre - 3 * width, centre + 3 * width], "xaxis")

@@ -71,7 +71,6 @@ def _render(template: str, panels: dict[str, Panel], **context: Any) -> str:
         "with_error": _with_error,
         "radius": _radius,
         "held_out": tables.held_out_in_percent,
-        "in_kt": tables.in_kt,
         "signed": _signed,
         "prose": html_prose,
         "median": statistics.median,

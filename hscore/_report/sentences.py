@@ -96,6 +96,14 @@ def crystal_basis(ranking: CrystalRanking) -> str:
     return f"{basis} {HELD_OUT}" if ranking.has_held_out_errors else basis
 
 
+def free_energy_error(ranking: CrystalRanking, method: str) -> str:
+    """In kT. A fit may pass through a simulated value, and is still no better than that value."""
+    error = ranking.free_energy_errors.get(method, math.nan)
+    if error < ranking.free_energy_noise:
+        return f"< {ranking.free_energy_noise:.2g}"
+    return "–" if math.isnan(error) else f"{error:.2g}"
+
+
 def tie_rule(ranking: Ranking) -> str:
     has_errors = any(one.rank and math.isfinite(one.z.chi) for one in ranking.standings)
     return _TIE_RULE if has_errors else ""
@@ -272,21 +280,21 @@ def standings(ranked: Sequence[Ranking], methods: Sequence[str]) -> Iterator[str
             yield f"Among the methods {_among(found[0][1])}, {method} is {places}."
 
 
+def _crystal_place(ranking: CrystalRanking, one: Standing) -> str:
+    if one.rank is None:
+        return f"not ranked at d = {ranking.d}"
+    peers = sum(bool(other.rank) and other.fitted == one.fitted for other in ranking.standings)
+    return f"{place(one.rank, peers, tied=one.tied)} at d = {ranking.d} ({percent(one.score)})"
+
+
 def own_crystals(ranked: Iterable[CrystalRanking]) -> Iterator[str]:
-    """How each of the user's crystals fares in each dimension."""
+    """A sentence for each of the user's crystals, over all dimensions."""
+    places: dict[tuple[str, str], list[str]] = {}
     for ranking in ranked:
         for one in (one for one in ranking.standings if one.own):
-            if one.rank is None:
-                yield f"The crystal {one.method} could not be scored at d = {ranking.d}."
-                continue
-            peers = sum(
-                bool(other.rank) and other.fitted == one.fitted for other in ranking.standings
-            )
-            yield (
-                f"{one.method} {'shares' if one.tied else 'has'} rank {one.rank} of {peers} at "
-                f"d = {ranking.d}, among the crystals {_among(one)}. Its RMS error in Z is "
-                f"{percent(one.score)}."
-            )
+            places.setdefault((one.method, _among(one)), []).append(_crystal_place(ranking, one))
+    for (method, among), held in places.items():
+        yield f"Among the crystals {among}, by the RMS error in Z, {method} is {', '.join(held)}."
 
 
 def rank_label(one: Standing | TheoryStanding, unranked: str = "–") -> str:

@@ -28,11 +28,6 @@ def held_out_in_percent(share: float) -> str:
     return sentences.held_out_error(share) if math.isinf(share) else in_percent(share)
 
 
-def in_kt(energy: float) -> str:
-    """For a column whose heading gives the unit."""
-    return "–" if math.isnan(energy) else f"{energy:.2g}"
-
-
 def _error(share: float, within_noise: bool = False) -> str:
     return latex_text(in_percent(share)) + (sentences.NOISE_MARK if within_noise else "")
 
@@ -165,7 +160,7 @@ def _crystal_latex(ranking: CrystalRanking) -> str:
         return found | _held_out(one) if ranking.has_held_out_errors else found
 
     def cells(one: Standing) -> list[str]:
-        free_energy = in_kt(ranking.free_energy_errors.get(one.method, math.nan))
+        free_energy = sentences.free_energy_error(ranking, one.method)
         return [*_named(one), *errors(one).values(), latex_text(free_energy)]
 
     kinds = list(errors(ranking.standings[0]))

@@ -15,7 +15,8 @@ from hscore._archive.normal_form import require_comparison
 from hscore._ranking.crystals import crystal_rankings
 from hscore._ranking.ranks import rankings
 from hscore._report import rows
-from hscore._report.tables import held_out_in_percent, in_kt, in_percent
+from hscore._report.sentences import free_energy_error
+from hscore._report.tables import held_out_in_percent, in_percent
 
 PAGE = Path(__file__).parents[2] / "docs/which-method.md"
 PAPERS = (
@@ -94,7 +95,7 @@ def crystal_table(crystals):
     found = {}
     for d, ranking in crystals.items():
         for one in ranking.standings:
-            free_energy = in_kt(ranking.free_energy_errors.get(one.method, math.nan))
+            free_energy = free_energy_error(ranking, one.method)
             found.setdefault(f"`{one.method}`", {})[d] = f"{rms_and_largest(one)}; {free_energy}"
     return markdown(list(crystals), found.items())
 

@@ -10,6 +10,7 @@ import hscore
 from hscore._archive.normal_form import require_comparison
 from hscore._cli.compare_summary import summarise
 from hscore._ranking.crystals import crystal_rankings
+from hscore._report.sentences import free_energy_error
 from hscore._report.tables import ranking_latex
 
 TOP = np.pi / 12**0.5
@@ -71,7 +72,7 @@ def test_crystals_are_shown_everywhere(results, capsys, tmp_path):
     hscore.report(results, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     for words in (
-        "cell has rank 1 of 2 at d = 2, among the crystals",
+        "cell is 1st of 2 at d = 2 (exact).",
         "<th>rival</th>",
         "9.20(10)",
     ):
@@ -107,3 +108,10 @@ def test_a_fitted_crystals_held_out_errors_are_in_its_tables(register, capsys):
     summarise(results, "table", full=False)
     assert "2 % (2.9 %)" in capsys.readouterr().out
     assert "& 2 & 2.9 &" in ranking_latex(results)
+
+
+def test_a_free_energy_is_shown_as_no_better_than_the_simulated_one(results):
+    results["crystal_sim_free_energy_std"] = 0 * results["crystal_sim_free_energy"] + 0.003
+    ranking = crystal_rankings(require_comparison(results))[2]
+    shown = [free_energy_error(ranking, one.method) for one in ranking.standings]
+    assert shown == ["< 0.003", "0.1"]

@@ -85,8 +85,8 @@ def test_a_poor_theory_has_its_own_errors_and_a_fit_is_ranked_apart(judged):
     chain = hscore.StructureTheory("chain", bridge=lambda gamma, r, state: 0)
     at_contact = hscore.structure(chain, 1, eta=0.5).radial_distribution(1.0)
     assert found["chain"].error.contact == pytest.approx(at_contact / 2 - 1)
-    assert found["chain"].rank > 2
-    assert found["tuned"].rank == 1
+    # They are one theory. Only the exact `reference` is ahead of the one that is marked as a fit.
+    assert found["chain"].rank > found["tuned"].rank == 2
 
 
 def test_an_error_below_the_noise_of_a_bin_is_measured():

@@ -161,3 +161,17 @@ def test_the_reproduction_page_counts_inputs_apart(visit, cli, tmp_path):
 def test_a_report_with_little_in_it(cli, tmp_path, spec):
     cli("--disable", "diagnostics", "compare", "-m", spec, "-d", "3", "--samples", "0")
     assert "No sound method" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
+
+
+def test_the_structure_tabs_draw_and_keep_a_theorys_text(visit, register, tmp_path):
+    register(hscore.StructureTheory("mine", bridge=lambda gamma, r, state: 0, summary=HOSTILE))
+    rods = hscore.PairSimulation(HOSTILE, 1, 0.1, [1, 2, 3], [1.05, 1.0])
+    results = hscore.compare("pade", [1, 5], simulations=rods, samples=0)
+    hscore.report(results, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html", 390)
+    for tab, figures in (("Structure", 2), ("g(r) (1)", 3), ("g(r) (5)", 6)):
+        page.get_by_role("tab", name=tab).click()
+        assert page.locator(".panel:visible .js-plotly-plot").count() == figures
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert HOSTILE in page.locator(".panel:visible tr.own").first.inner_text()
+    assert "mine is" in page.locator("section.yours").inner_text()
