@@ -38,6 +38,11 @@ class GError:
     def within_noise(self) -> bool:
         return self.rms < self.resolution
 
+    @property
+    def shown(self) -> float:
+        """The RMS, or an upper bound on it if it is within the noise."""
+        return math.hypot(self.rms, self.resolution) if self.within_noise else self.rms
+
 
 def _largest(misses: Array, noise: Array) -> float:
     if not misses.size:

@@ -51,41 +51,39 @@ class TheoryPlots:
         title = f"{title} at η = {self._eta[self._shown]:g}"
         return plot(title, traces, "distance r", y_title, note=" ".join(notes))
 
-    def _curves(self, shift: Array) -> list[Plot]:
-        """Each theory's g plus `shift`."""
-        r = _end_to_end(self._r)
-        return [
-            trace(r, _end_to_end(one.g[self._shown] + shift), **self._looks[one.theory])
-            for one in self._solved
-        ]
-
     def g(self) -> Plot:
         g = self._state["pair_g"].values
         lifts = np.arange(len(g))[:, None]
-        points = style.data_points(_end_to_end(self._r), _end_to_end(g + lifts), "simulation")
+        r = _end_to_end(self._r)
+        curves = [
+            trace(r, _end_to_end(one.g[self._shown] + lifts), **self._looks[one.theory])
+            for one in self._solved
+        ]
+        points = style.data_points(r, _end_to_end(g + lifts), "simulation")
         points["marker"]["size"] = 4
         title = "Each g(r) of a mixture" if self._ranking.mixed else "g(r)"
         note = "Points and curves are means over the same shells."
         if self._ranking.mixed:
             note += " The pairs 11, 21, 22 and so on are each raised by 1 more."
-        return self._against_r(title, [*self._curves(lifts), points], "g(r)", note)
+        return self._against_r(title, [*curves, points], "g(r)", note)
 
     def deviation(self) -> Plot:
-        grey: Plot = {"line": {"color": "#000"}}
-        noise = [
-            outline
-            for r, errors in zip(self._r, self._state["pair_g_std"].values, strict=True)
-            for outline in style.band(r, 0 * r, errors, grey)
-        ]
+        """Of one pair, since several would hide each other."""
+        g, g_std = self._state["pair_g"].values, self._state["pair_g_std"].values
+        misses = np.reshape([one.g[self._shown] - g for one in self._solved], (-1, *g.shape))
+        pair = int(np.argmax(np.nansum(misses**2, axis=(0, 2))))
+        r = self._r[pair]
+        traces = style.band(r, 0 * r, g_std[pair], {"line": {"color": "#000"}})
+        for one, miss in zip(self._solved, misses[:, pair], strict=True):
+            traces.append(trace(r, miss, **self._looks[one.theory]))
         note = "The band is one standard error of the simulation."
         if self._ranking.mixed:
-            note += " Each pair's curve starts at its contact."
-        g = self._state["pair_g"].values
-        traces = [*noise, *self._curves(-g)]
+            i, j = (1 + species[pair] for species in np.tril_indices(len(g)))
+            note += f" This is the pair {i}{j}, where the theories are furthest off."
         figure = self._against_r("Deviation from simulation", traces, "g − g_sim", note)
-        if largest := [np.nanmax(abs(one.g[self._shown] - g)) for one in self._solved]:
+        if self._solved:
             # The worst theories may leave the picture, or they would flatten the rest.
-            reach = float(np.median(largest))
+            reach = float(np.median(np.nanmax(abs(misses[:, pair]), axis=1)))
             figure["layout"]["yaxis"]["range"] = style.padded(-reach, reach)
         return figure
 
@@ -94,7 +92,7 @@ class TheoryPlots:
         x = np.arange(1, len(self._eta) + 1) if mixed else self._eta
         traces = []
         for one in self._ranking.standings:
-            errors = [max(error.rms, error.resolution) for error in one.by_state]
+            errors = [error.shown for error in one.by_state]
             is_measured = [not error.within_noise for error in one.by_state]
             look = style.with_marker(self._looks[one.theory], is_measured, size=8)
             traces.append(trace(x, errors, "markers" if mixed else "lines+markers", **look))

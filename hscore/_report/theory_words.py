@@ -25,7 +25,7 @@ def _two_digits(value: float) -> str:
 
 
 def rms(error: GError) -> str:
-    return f"< {_two_digits(error.resolution)}" if error.within_noise else _two_digits(error.rms)
+    return ("< " if error.within_noise else "") + _two_digits(error.shown)
 
 
 def largest(error: GError) -> str:
@@ -57,7 +57,7 @@ def basis(ranking: TheoryRanking) -> str:
     eta = ranking.states["pair_eta"].values[ranking.weights > 0]
     sources = " and ".join(dict.fromkeys(ranking.sources))
     if ranking.mixed:
-        return f"The ranks rest on {counted(len(eta), 'mixture')} from {sources}, weighted alike."
+        return f"The ranks rest on {counted(len(eta), 'mixture')} from {sources}."
     if not eta.size:
         return "Only the dense fluid was simulated, and it sets no rank."
     dense = "" if ranking.weights.all() else " Denser ones set no rank."
