@@ -68,6 +68,7 @@ class Correlations:
 
     @cached_property
     def _smooth_indirect_in_r(self) -> Inversion:
+        self.spheres.require_faded(self.direct(CUTOFFS[0] * np.linspace(0.7, 1, 50)))
         return Inversion(self.spheres.d, self._smooth_indirect)
 
     def indirect(self, r: Array) -> Array:

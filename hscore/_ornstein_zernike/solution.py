@@ -106,6 +106,7 @@ def solve_closure(
     for level in range(start._level if start else 0, _MOST_REFINEMENTS + 1):
         grid = _grid(spheres.d, tuple(spheres.diameters), spheres.typical_diameter, level)
         found = solve(grid, problem, start._found if start else None, rough=rough)
+        spheres.require_faded(found.direct[grid.k > 0.7 * grid.k_panels.end])
         start = Solution(found, level)
         if rough or _is_converged(found):
             return start

@@ -4,10 +4,13 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from hscore._errors import BuildError
 from hscore._numerics.types import Array
 from hscore._virial.conventions import sphere_volume
 
 _ROUNDING = 1e-14
+# Cutting off so much of ρ c(k) leaves an error near 0.1 % in g.
+_FADED = 0.25
 _sphere_volume = cache(sphere_volume)
 
 
@@ -57,6 +60,11 @@ class Spheres:
     def modes(self, direct: Array) -> Array:
         """The eigenvalues of sqrt(ρ_i ρ_j) c_ij(k). Those of S(k) are 1/(1 - each)."""
         return np.linalg.eigvalsh(np.sqrt(np.outer(self.densities, self.densities)) * direct)
+
+    def require_faded(self, direct: Array) -> None:
+        """Refuse a c(k) that is still strong at these, the last wave numbers of a transform."""
+        if abs(self.modes(direct)).max() > _FADED:
+            raise BuildError("the structure is too fine for the grid, as with very unequal sizes")
 
     def is_stable(self, direct: Array) -> bool:
         """Whether S(k) is positive and finite at each of these c(k)."""

@@ -98,7 +98,8 @@ def _error_column(roles: Roles, function: str, column: int) -> ErrorColumn | Non
         heading = table.heading(at)
         if re.fullmatch(rf"(?:{_ERROR})(?:{name})|(?:{name})(?:{_ERROR})", _bare(heading)):
             return ErrorColumn(at, 0.0) if not roles.roles[at] else None
-        if at == column + 1 and (error := error_in(heading)) and error.of is None:
+        is_its_own = at == column + 1 or table.width == 3
+        if is_its_own and (error := error_in(heading)) and error.of is None:
             return ErrorColumn(at, error.scale)
     for at in filter(lambda at: looks_like_error(table.heading(at)), roles.unassigned()):
         warn(f"{table.place}: {table.label(at)} is not used; --columns error={at + 1} would use it")

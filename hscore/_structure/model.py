@@ -9,10 +9,13 @@ from hscore._numerics.types import Array
 from hscore._ornstein_zernike.correlations import Correlations, PairFunction
 from hscore._plugins.registry import registry
 from hscore._plugins.structure_records import StructureTheory
-from hscore._structure.sizes import MOST_SOLVED, FewSizes
+from hscore._structure.sizes import FewSizes, are_many
 from hscore._structure.solving import correlations
 from hscore._structure.state import State
 from hscore._structure.table import Table
+
+# Here S is the identity to rounding error, and beyond it powers of k may overflow.
+_HIGHEST_K = 1e12
 
 
 class Model:
@@ -30,7 +33,7 @@ class Model:
         solved: Correlations | None = None,
     ) -> None:
         self.theory, self.state, self._direct, self._solved = theory, state, direct, solved
-        self._sizes = FewSizes(state) if len(state.diameters) > MOST_SOLVED else None
+        self._sizes = FewSizes(state) if are_many(state) else None
         self._few = self._sizes.few if self._sizes else state
 
     @property
@@ -62,7 +65,7 @@ class Model:
 
     def _total(self, k: Array) -> tuple[Array, Array]:
         """u and H such that h(k) = u H uᵀ. u has a row for each species, and few columns."""
-        state = self.state
+        state, k = self.state, np.minimum(k, _HIGHEST_K)
         if not self._sizes:
             direct = self.solved.direct(k)
             return np.eye(len(state.diameters))[None], direct + state.indirect(direct)

@@ -148,10 +148,8 @@ class PairStructure:
         if name == "structure_factor":
             return model.factor(points * self._unit, self._species, densities)
         if amplitudes is None:
-            radii = np.outer(points, self.diameters / 2)
-            amplitudes = mean_wave(self.d + 2, radii) * (
-                sphere_volume(self.d) * self.diameters**self.d
-            )
+            volumes = sphere_volume(self.d) * self.diameters**self.d
+            amplitudes = volumes * mean_wave(self.d + 2, np.outer(points, self.diameters / 2))
         by_size = np.zeros((len(points), len(model.state.diameters)), dtype=amplitudes.dtype)
         if by_size.shape == amplitudes.shape:
             by_size[:, self._species] = amplitudes * self.fractions
@@ -202,7 +200,7 @@ class PairStructure:
         import cloudpickle  # which takes a script's own theory by value
 
         state = (self.theory, self.eta, self._composition, self._thermodynamics)
-        return pickle.loads, (cloudpickle.dumps(_Again(state)),)
+        return _unpickle, (cloudpickle.dumps(state),)
 
     def __repr__(self) -> str:
         sizes = f", {len(self.diameters)} species" if self._composition else ""
@@ -210,14 +208,8 @@ class PairStructure:
         return f"<PairStructure {self.theory.name}, d = {self.d}, η = {self.eta:g}{sizes}{basis}>"
 
 
-class _Again:
-    """Unpickles as a PairStructure that is solved afresh."""
-
-    def __init__(self, arguments: tuple[Any, ...]) -> None:
-        self._arguments = arguments
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return PairStructure, self._arguments
+def _unpickle(arguments: bytes) -> PairStructure:
+    return PairStructure(*pickle.loads(arguments))
 
 
 def _checked_amplitudes(given: ArrayLike, shape: tuple[int, ...], count: int) -> Array:
@@ -290,6 +282,9 @@ def structure(
     is_mixed = composition and np.ptp(composition.diameters[composition.fractions > 0])
     eta = _checked_eta(eta, 1.0 if is_mixed else _limits(d)[1])
     thermodynamics = Thermodynamics(d, theory.fluid if fluid is None else fluid, rule)
+    # A misspelt name is refused even by a theory that would ignore it.
     if fluid is not None:
-        thermodynamics.built()  # a misspelt one is refused even by a theory that ignores it
+        thermodynamics.built()
+    if isinstance(rule, str):
+        registry().find(MixingRule, rule)
     return PairStructure(theory, eta, composition, thermodynamics)

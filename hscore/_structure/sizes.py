@@ -5,6 +5,7 @@ At a fixed gap between two surfaces, a pair function is smooth in both sizes, an
 """
 
 import itertools
+import math
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from hscore._ornstein_zernike.correlations import Correlations, PairFunction
 from hscore._ornstein_zernike.panels import Panels, spaced
 from hscore._structure.state import State
 
-MOST_SOLVED = 6
-_NODES = 5
+# The number of nodes, by the highest standard deviation of ln σ that it serves.
+_NODES = {0.18: 5, 0.32: 7, math.inf: 9}
+_WIDEST = 0.5
 # Sizes that are closer than this share are one node.
 _RESOLUTION = 1e-7
 _K_STEP = 1e-4
@@ -23,10 +25,10 @@ _GAP_PANEL, _LONGEST_GAP = 0.125, 60.0
 _TRUSTED = 0.01
 
 
-def gauss_nodes(sizes: Array, weights: Array) -> tuple[Array, Array]:
+def _gauss_nodes(sizes: Array, weights: Array, count: int) -> tuple[Array, Array]:
     """By Lanczos's process and the eigenvectors of its matrix (Golub & Welsch 1969)."""
     basis = np.sqrt(weights)[:, None]
-    while basis.shape[1] < _NODES:
+    while basis.shape[1] < count:
         vector = sizes * basis[:, -1]
         for _ in range(2):  # once more, against rounding
             vector -= basis @ (vector @ basis)
@@ -45,12 +47,28 @@ def _lagrange(nodes: Array, sizes: Array) -> Array:
     return shares
 
 
+def _width(state: State) -> float:
+    """The standard deviation of ln σ."""
+    logs = np.log(state.diameters)
+    return math.sqrt(state.fractions @ (logs - state.fractions @ logs) ** 2)
+
+
+def _node_count(state: State) -> int:
+    width = _width(state)
+    return next(count for widest, count in _NODES.items() if width <= widest)
+
+
+def are_many(state: State) -> bool:
+    count = len(state.diameters)
+    return count > 1 and count > _node_count(state) + 1
+
+
 class FewSizes:
     """`few` is the state to solve. Its largest diameter is `unit` times that of `many`."""
 
     def __init__(self, many: State) -> None:
         self._many = many
-        self._nodes, weights = gauss_nodes(many.diameters, many.fractions)
+        self._nodes, weights = _gauss_nodes(many.diameters, many.fractions, _node_count(many))
         self._shares = _lagrange(self._nodes, many.diameters)
         self.unit = float(self._nodes[-1])
         self.few = many.with_sizes(self._nodes / self.unit, weights)
@@ -62,6 +80,8 @@ class FewSizes:
         Its slope in k gives the sine that goes with it, and so a smooth amplitude and phase.
         """
         few, x = self.few, k * self.unit
+        if _width(self._many) > _WIDEST:
+            warn("the sizes are spread so widely that S may be off by more than 1 %")
 
         def at(x: Array) -> Array:
             direct = found.direct(x)

@@ -99,6 +99,8 @@ def _equal_rods_radial(eta: float, r: Array) -> Array:
     from scipy.special import gammaln, xlogy
 
     pressure, g = eta / (1 - eta), np.zeros(len(r))
+    # By this distance the peaks have long since merged, and g is 1.
+    r = np.minimum(r, 50 / (1 - eta) ** 2)
     # Other neighbours are more than ten standard deviations from r.
     spread = math.ceil(10 * (1 - eta) * math.sqrt(eta * r.max(initial=0))) + 20
     for offset in range(-spread, spread + 1):

@@ -159,6 +159,13 @@ def test_bad_input_is_named(theory, state, cause):
         hscore.structure(theory, **{"d": 3, "eta": 0.3} | state)
 
 
+def test_spheres_too_small_for_the_grid_are_refused_in_r_alone():
+    pair = exact(diameters=[1, 0.005], fractions=[1e-7, 1 - 1e-7])
+    assert pair.intensity(1) > 0
+    with pytest.raises(hscore.BuildError, match="too fine"):
+        pair.radial_distribution(1.1)
+
+
 def test_a_faulty_theory_is_named():
     with pytest.raises(hscore.InputError, match="exactly one of"):
         hscore.StructureTheory("none")
