@@ -42,8 +42,9 @@ DILUTE_HEIGHT = 0.02
 DISKS_END = 0.655
 # The margin past the densest run, as a share of its η.
 MARGIN = 0.01
-# Left-out runs are compared in groups of so many bins, where the noise hides less.
-MERGED_BINS = 5
+# A left-out run is judged on its first bins, in groups, where the noise hides less.
+NEAR_BINS, MERGED_BINS = 100, 5
+WAVE_NUMBERS = np.linspace(0, 30, 301)
 
 
 @attrs.define
@@ -72,6 +73,12 @@ class Run:
         g = shell_means(found.radial, state.d, state.diameters, simulation.edges)
         stiffness = state.compressibility / found.compressibility
         return found, np.append(simulation.g - g, 1 - stiffness) / self.std
+
+    def structure_factor(self, basis: correction.Basis, mean: Array) -> Array:
+        state, in_density = self.state, basis.in_density(self.state.eta)
+        amounts = in_density @ mean.reshape(len(in_density), -1)
+        bridge = Bridge(state, basis, amounts, state.contact_values, state.direct_at_zero)
+        return 1 / (1 - state.density * bridge.solved(self.solution).direct(WAVE_NUMBERS))
 
     def settle(self, basis: correction.Basis, mean: Array) -> Array:
         """Moves to the solution with these a_mn, and returns its misses."""
@@ -165,29 +172,32 @@ def fit(runs: Sequence[Run]) -> tuple[Linear, Array]:
 
 
 def leave_out(runs: Sequence[Run], problem: Linear, constants: Array) -> None:
-    """Fits again without each run's g, and prints how well that predicts it."""
-    slopes, data, basis = problem.slopes, problem.data, problem.basis
+    """Fits again without each run's g. Prints how far that moves g and S at the run's state, the
+    largest bar of g without it, and the run's RMS miss in those bars and its own noise.
+    """
+    whole = problem.posterior(constants)[0]
     for index, run in enumerate(runs):
         rest = problem.without_g(index)
         mean, root = rest.posterior(rest.likeliest_prior(constants))
-        count = len(run.simulation.g)
-        merge = np.repeat(np.eye(count // MERGED_BINS), MERGED_BINS, axis=1) / MERGED_BINS
-        merge = np.pad(merge, [(0, 0), (0, count + 1 - merge.shape[1])]) * run.std
-        near = slice(0, 20)
-        misses = (merge @ (data[index] - slopes[index] @ mean))[near]
-        bars = np.linalg.norm(merge @ slopes[index] @ root, axis=1)[near]
-        noise = np.linalg.norm(merge, axis=1)[near]
-        sigmas = misses / np.hypot(bars, noise)
+        slopes, std = problem.slopes[index][:-1], run.std[:-1]
+        moved = abs(std * (slopes @ (mean - whole))).max()
+        bar = (std * np.linalg.norm(slopes @ root, axis=1)).max()
+        factors = [run.structure_factor(problem.basis, one) for one in (mean, whole)]
+        near = min(len(std), NEAR_BINS) // MERGED_BINS * MERGED_BINS
+        merge = np.eye(near, len(std)).reshape(-1, MERGED_BINS, len(std)).sum(axis=1)
+        misses = merge @ (problem.data[index][:-1] - slopes @ mean)
+        variances = MERGED_BINS + ((merge @ slopes @ root) ** 2).sum(axis=1)
         print(
-            f"{basis.d}  {run.state.eta:<8g}{abs(misses).max():8.4f}{bars.max():8.4f}"
-            f"{noise.max():8.4f}{np.sqrt(np.mean(sigmas**2)):8.2f}{abs(sigmas).max():6.1f}"
+            f"{run.state.d}  {run.state.eta:<8g}{moved:8.4f}"
+            f"{100 * abs(factors[0] / factors[1] - 1).max():8.2f}{bar:8.4f}"
+            f"{np.sqrt(np.mean(misses**2 / variances)):8.2f}"
         )
 
 
 @np.errstate(all="ignore")
 def main(dimensions: Sequence[int]) -> None:
     installed = hscore.installed(hscore.PairSimulation)
-    print("d  η         miss     bar   noise  in standard errors: RMS, worst")
+    print("d  η           in g  S, in %     bar  standard errors")
     for d in dimensions:
         eos = hscore.build("reference", d)
         pure = [one for one in installed if one.d == d and len(one.diameters) == 1]

@@ -78,11 +78,11 @@ def _cell(found: OnGrid, alpha: float, inverse: Inverse, period: float, cell: st
     source = np.where(grid.distances < period / 2, grid.inverse(from_images), 0)
 
     def closure(gamma: Array, *_: Array) -> Array:
-        return shifts.cavity(alpha, gamma - source) * (1 + source)
+        return np.asarray(shifts.cavity(alpha, gamma - source) * (1 + source))
 
     wrapped = solve(grid, Problem(spheres, closure, source=source), found)
     in_cell = shifts.cavity(alpha, _gamma(wrapped, inverse)) * (1 + inverse(from_images))
-    return in_cell - shifts.cavity(alpha, _gamma(found, inverse))
+    return np.asarray(in_cell - shifts.cavity(alpha, _gamma(found, inverse)))
 
 
 def pair_shifts(
@@ -112,7 +112,7 @@ def pair_shifts(
     def under(alpha: float) -> Array:
         found = solve(grid, Problem(spheres, shifts.closure(alpha)))
         ensemble = _ensemble(found, alpha, inverse, particles)
-        return outside * np.array([ensemble, _cell(found, alpha, inverse, period, cell)])
+        return np.where(outside, [ensemble, _cell(found, alpha, inverse, period, cell)], 0)
 
     (ensemble, wrapped), (ensemble_gap, cell_gap) = shifts.best_and_gap(under, len(sizes))
     cell_std = np.hypot(cell_gap, _CELL_ERROR_SHARE * wrapped)

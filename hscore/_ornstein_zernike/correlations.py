@@ -108,7 +108,7 @@ class Correlations:
         """c(r), which at contact is that just outside."""
         if self._direct_in_r:
             return self._direct_in_r(r)
-        return self.radial(r) - 1 - self.indirect(r)
+        return np.asarray(self.radial(r) - 1 - self.indirect(r))
 
     def check(self) -> None:
         """Raise BuildError unless S(k) is positive and smooth."""

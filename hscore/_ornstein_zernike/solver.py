@@ -46,7 +46,8 @@ class Grid(RadialTransform):
         return values.take(self._pair, axis=1)
 
     def at_contact(self, values: Array) -> Array:
-        return np.take_along_axis(values, len(self.r_panels.nodes) + self._pair[None], axis=0)[0]
+        places = len(self.r_panels.nodes) + self._pair[None]
+        return np.asarray(np.take_along_axis(values, places, axis=0)[0])
 
 
 @attrs.frozen(eq=False)

@@ -39,7 +39,7 @@ class Spheres:
 
     @cached_property
     def volume_shares(self) -> Array:
-        return self.fractions * self.diameters**self.d / self.moment(self.d)
+        return np.asarray(self.fractions * self.diameters**self.d / self.moment(self.d))
 
     @cached_property
     def typical_diameter(self) -> float:

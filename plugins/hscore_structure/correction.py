@@ -84,7 +84,7 @@ class Correction:
 def store(found: Correction) -> None:
     """Replaces one dimension's. Three digits of a triangular root are enough for an error bar."""
     stored, d = dict(np.load(FILE)) if FILE.exists() else {}, found.basis.d
-    triangle = np.linalg.qr(found.root.reshape(found.mean.size, -1).T, mode="r").T
+    triangle = np.linalg.qr(found.root.reshape(found.mean.size, -1).T).R.T
     root = (triangle / _ROOT_UNIT).reshape(found.root.shape).astype(np.float16)
     stored |= {f"top_{d}": found.basis.top, f"mean_{d}": found.mean, f"root_{d}": root}
     np.savez_compressed(FILE, **stored)
