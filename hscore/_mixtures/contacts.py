@@ -5,8 +5,9 @@ It is 0 for points, and grows with both sizes. Beyond that, (1 - η) g is taken 
 for all pairs (after Santos, Yuste & López de Haro, J. Chem. Phys. 123, 234512). The pure fluid
 fixes it: two of its spheres have its contact value, and one against a wall has its Z.
 
-Unlike spheres touch about 1 % less often than any function of t alone allows, so they are lowered.
-What the pairs then miss of the mixture's pressure is shared out in proportion to t².
+Unlike disks and spheres touch about 1 % less often than any function of t alone allows, so they
+are lowered. Simulations in higher dimensions show no such effect. What the pairs then miss of the
+mixture's pressure is shared out in proportion to t².
 """
 
 import numpy as np
@@ -29,7 +30,8 @@ def shapes(composition: Composition) -> Array:
     unlike = (np.subtract.outer(sizes, sizes) / np.add.outer(sizes, sizes)) ** 2
     # It vanishes for a point and for a wall, which the cubic has exactly.
     lowered = unlike / (unlike + _HALF_UNLIKE**2) * (1 - unlike**2)
-    return np.concatenate([powers, -_LOWERING * lowered * powers])
+    depth = _LOWERING if composition.d <= 3 else 0.0
+    return np.concatenate([powers, -depth * lowered * powers])
 
 
 def terms(
