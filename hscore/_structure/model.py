@@ -58,10 +58,11 @@ class Model:
         return self._in_r(self.solved.direct_in_r, r)
 
     def _of_one_size(self, k: Array) -> Array:
-        factor = 1 / (1 - self.state.density * (self._direct or self.solved.direct)(k))
-        if not 0 < factor.min(initial=1) <= factor.max(initial=1) < np.inf:
+        direct = (self._direct or self.solved.direct)(np.minimum(k, _HIGHEST_K))
+        inverse = 1 - self.state.density * direct
+        if not inverse.min() > 0:
             raise BuildError("S(k) is negative or infinite at this density")
-        return np.asarray(factor)
+        return np.asarray(1 / inverse)
 
     def _total(self, k: Array) -> tuple[Array, Array]:
         """u and H such that h(k) = u H uᵀ. u has a row for each species, and few columns."""

@@ -1,7 +1,6 @@
 """The pair structure that users hold."""
 
 import math
-import numbers
 import pickle
 from collections.abc import Callable
 from functools import partial
@@ -22,7 +21,7 @@ from hscore._plugins.mixing_rule import MixingRule
 from hscore._plugins.registry import registry
 from hscore._plugins.structure_records import StructureTheory
 from hscore._structure.model import Model, model
-from hscore._structure.solving import charged_to
+from hscore._structure.solving import Charged
 from hscore._structure.state import State, Thermodynamics
 from hscore._virial.conventions import dimension, sphere_volume
 
@@ -74,7 +73,7 @@ class PairStructure:
             self._species, self._unit = np.zeros(1, dtype=int), 1.0
         state = State(eta, sizes, shares, thermodynamics)
         self.density = state.density / self._unit**self.d
-        with charged_to(theory, state):
+        with Charged(theory, state):
             if not theory.applies(self.d, len(sizes)):
                 raise UnsupportedError(_scope(theory, self.d))
             end = theory.valid(state) if theory.valid else state.as_crowded_as(_limits(self.d)[0])
@@ -178,15 +177,15 @@ class PairStructure:
             )
         row = points.ravel()
         own = None if amplitudes is None else _checked_amplitudes(amplitudes, points.shape, count)
-        is_valid = (row >= 0) & (row < math.inf)
-        all_valid = is_valid.all()
+        all_valid = not len(row) or 0 <= row.min() <= row.max() < math.inf
         if not all_valid:
+            is_valid = (row >= 0) & (row < math.inf)
             message = f"{variable} = {row[~is_valid][0]:g}: it must be finite and not negative"
             warn(f"{message}; the result is NaN", DomainWarning)
             row = np.where(is_valid, row, 0)
         values = np.empty((len(row), *trailing))
         size = max(1, _BLOCKS[variable] // count)
-        with charged_to(self.theory, self._model.state):
+        with Charged(self.theory, self._model.state):
             for start in range(0, len(row), size):
                 block = slice(start, start + size)
                 found = compute(row[block], None if own is None else own[block])
@@ -242,8 +241,8 @@ def _limits(d: int) -> tuple[float, float]:
 
 
 def _checked_eta(given: Any, limit: float) -> float:
-    eta: Any = given if isinstance(given, numbers.Real) else as_points(given, "η")
-    if np.ndim(eta) or isinstance(given, bool):
+    eta: Any = given if isinstance(given, float) else as_points(given, "η")
+    if getattr(eta, "ndim", 0):
         raise InputError(f"η must be one number, not {given!r:.60}; call structure once for each")
     if not 0 <= float(eta) < limit:
         raise InputError(f"η must be from 0 to below {limit:.6g}, the densest packing, not {given}")

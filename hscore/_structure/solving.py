@@ -1,8 +1,5 @@
 """From a theory's record to its correlations."""
 
-import contextlib
-from collections.abc import Iterator
-
 import numpy as np
 
 from hscore._errors import HscoreError, PluginError, describe
@@ -13,22 +10,23 @@ from hscore._plugins.structure_records import StructureTheory
 from hscore._structure.state import State
 
 
-@contextlib.contextmanager
-def charged_to(theory: StructureTheory, state: State) -> Iterator[None]:
-    """Names the theory and the state in any error."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except HscoreError as error:
-        error.args = (f"{theory.name} at d = {state.d}, η = {state.eta:g}: {error}",)
-        raise
-    except MemoryError:
-        raise
-    except Exception as error:
-        where = f"d = {state.d}, η = {state.eta:g}"
-        raise PluginError(
-            f"the theory {theory.name} failed at {where}: {describe(error)}"
-        ) from error
+class Charged:
+    """A context that names the theory and the state in any error, and quiets NumPy's warnings."""
+
+    def __init__(self, theory: StructureTheory, state: State) -> None:
+        self._theory, self._state, self._quiet = theory, state, np.errstate(all="ignore")
+
+    def __enter__(self) -> None:
+        self._quiet.__enter__()
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        self._quiet.__exit__(None, None, None)
+        if not isinstance(error, Exception) or isinstance(error, MemoryError | Warning):
+            return
+        name, where = self._theory.name, f"d = {self._state.d}, η = {self._state.eta:g}"
+        if not isinstance(error, HscoreError):
+            raise PluginError(f"the theory {name} failed at {where}: {describe(error)}") from error
+        error.args = (f"{name} at {where}: {error}",)
 
 
 def correlations(theory: StructureTheory, state: State) -> Correlations:

@@ -65,11 +65,12 @@ def _direct(state: Any, k: Array) -> Array:
 
 def equal_spheres_direct(eta: float, k: Array) -> Array:
     """The same w M wᵀ for one size, multiplied out for speed."""
-    x, y = k / 2, eta / (1 - eta)
-    shell, ball = mean_waves(3, x)
-    surfaces = (2 + 3 * y) * (3 * shell**2 - (x * ball) ** 2 / 3)
-    volumes = (1 + 3 * y) ** 2 * (2 * shell + y * ball) * ball
-    return np.asarray(-math.pi / 6 / (1 - eta) * (surfaces + volumes))[:, None, None]
+    y, scale = eta / (1 - eta), -math.pi / 6 / (1 - eta)
+    surfaces, volumes = scale * (2 + 3 * y), scale * (1 + 3 * y) ** 2
+    shell, ball = mean_waves(3, 0.5 * k)
+    direct = (3 * surfaces * shell + 2 * volumes * ball) * shell
+    direct += (y * volumes - surfaces / 12 * k * k) * ball * ball
+    return direct[:, None, None]
 
 
 def _rods_direct_in_r(state: Any, r: Array) -> Array:
@@ -122,12 +123,14 @@ def solve(state: Any) -> Correlations:
             direct_in_r=partial(_rods_direct_in_r, state),
         )
     if state.d == 3:
-        harmonic = state.diameters[:, None] * state.diameters / state.contacts
-        slope = math.pi / 4 * state.density * state.moment(2) / void**2
-        return Correlations(
-            state,
-            partial(equal_spheres_direct, state.eta) if is_pure else partial(_direct, state),
-            contact_values=1 / void + slope * harmonic,
-            direct_in_r=partial(_spheres_direct_in_r, state),
-        )
+        if is_pure:
+            direct = partial(equal_spheres_direct, state.eta)
+            contact_values = np.array([[(1 + state.eta / 2) / void**2]])
+        else:
+            direct = partial(_direct, state)
+            harmonic = np.outer(state.diameters, state.diameters) / state.contacts
+            surface = math.pi * state.density * state.moment(2)
+            contact_values = 1 / void + surface * harmonic / (4 * void**2)
+        in_r = partial(_spheres_direct_in_r, state)
+        return Correlations(state, direct, contact_values=contact_values, direct_in_r=in_r)
     return solve_closure(state, lambda gamma, *_: 1 + gamma)

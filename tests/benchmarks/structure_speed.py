@@ -38,7 +38,7 @@ def one_size():
     peer = seconds(lambda eta: call_kernel(kernel, fixed | {"volfraction": eta}), 300)
     report("sasmodels", peer)
     for theory in hscore.installed("theories"):
-        calls = 3 if theory.name == "consistent" else 100
+        calls = 3 if theory.name == "consistent" else 300
         report(theory.name, seconds(ours(theory.name), calls), peer)
     for d, top in ((2, 0.6), (9, 0.019)):
         report(f"consistent, d = {d}", seconds(ours("consistent", d), 2, top / 2, top))
