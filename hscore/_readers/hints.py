@@ -5,13 +5,13 @@ import re
 from hscore._tables.headings import looks_like_error
 
 _HINTS = {
-    "kT": r"temp|\bk ?b? ?t\b|\bt\b",
+    "kT": r"(?<!at)temp|\bk ?b? ?t\b|\b(?-i:T)\b",
     "pressure": r"press|\bp\b",
     "beta": r"\bbeta$|^β$|inv\w* temp",
     "sigma": r"diam|sigma|σ",
     "radius": r"radi",
     "mass": r"mass\b(?! dens)|^m$",
-    "N": r"atoms|part|spheres|\bsize\b|\bn\b",
+    "N": r"atoms|particles|\bn?parts?\b|spheres",
     "eta": r"\b(?:eta|phi)\b|pack|[ηφ]",
     "density": r"\brho\b|dens|ρ",
     "mixture": r"^[xq]|frac|\bmol|conc|compos|ratio|alpha|gamma|sigma|diam|size",
@@ -27,6 +27,7 @@ def word_of_mixture(text: str) -> str | None:
 
 
 def hints_at(heading: str, role: str) -> bool:
-    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))).lower()
-    is_error = looks_like_error(heading) and "sigma" not in words
-    return not is_error and bool(re.search(_HINTS[role], words))
+    quantity = heading.partition("/")[0]  # what follows is its unit
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", quantity)))
+    is_error = looks_like_error(heading) and "sigma" not in words.lower()
+    return not is_error and bool(re.search(_HINTS[role], words, re.IGNORECASE))
