@@ -18,7 +18,8 @@ from hscore._readers.simulation import reading_of
 from hscore._readers.time_series import is_series
 
 # A reading that leaves less than this share of the deviation explains it, if not to the last digit.
-_UNEXPLAINED_SHARE = 0.05
+# Less is asked of one that the headings support, as the rest may be a true fault.
+_UNEXPLAINED_SHARE, _UNEXPLAINED_IF_SUPPORTED = 0.05, 0.5
 _USUAL_PARTICLES = 100
 
 
@@ -32,7 +33,9 @@ def _fails(judged: xr.Dataset) -> bool:
     return bool(judged.sizes["point"]) and not deviations_of(judged).are_chance
 
 
-def _explains(others: Sequence[Run], judged: xr.Dataset, references: References) -> bool:
+def _explains(
+    others: Sequence[Run], judged: xr.Dataset, references: References, share: float
+) -> bool:
     """Whether as many points are judged as before, and they pass or come far nearer."""
     try:
         points = judged_of(references.points(others))
@@ -41,7 +44,7 @@ def _explains(others: Sequence[Run], judged: xr.Dataset, references: References)
     if points.sizes["point"] < judged.sizes["point"]:
         return False
     before, after = (float(abs(one["relative_deviation"]).max()) for one in (judged, points))
-    return after < _UNEXPLAINED_SHARE * before or not _fails(points)
+    return after < share * before or not _fails(points)
 
 
 def _reread(
@@ -52,7 +55,8 @@ def _reread(
     for rival, others in rival_runs(reading):
         numbers = _numbers(others)
         is_new = numbers.shape == first.shape and not np.array_equal(numbers, first, equal_nan=True)
-        if is_new and _explains(others, judged, references):
+        share = _UNEXPLAINED_IF_SUPPORTED if rival.is_supported else _UNEXPLAINED_SHARE
+        if is_new and _explains(others, judged, references, share):
             finding = f"{reading.roles.table.place}: the deviations are explained if {rival.claim}"
             if not rival.is_supported:
                 raise InputError(f"{finding}. If so, say {rival.take}; if not, say {rival.keep}")

@@ -75,8 +75,8 @@ def test_a_true_fault_is_still_inconsistent(check):
 
 def test_a_small_fault_shows_behind_a_misreading(check):
     with pytest.warns(hscore.HscoreWarning, match="read with"):
-        result = check("rho,P,bath_temp\n0.5,1.5030(1),1.5")
-    assert (result.verdict, *result["Z"].values) == ("inconsistent", pytest.approx(2.004))
+        result = check("rho,P,bath_temp\n0.5,1.5600(1),1.5")
+    assert (result.verdict, *result["Z"].values) == ("inconsistent", pytest.approx(2.08))
 
 
 def test_numbers_that_the_user_has_altered_are_judged_as_they_are():
