@@ -14,6 +14,8 @@ _HINTS = {
     "N": r"atoms|particles|\bn?parts?\b|spheres",
     "eta": r"\b(?:eta|phi)\b|pack|[ηφ]",
     "density": r"\brho\b|dens|ρ",
+    "volume": r"\bvol(?:ume)?$",
+    "side": r"\b(?:side|box length)\b",
     "mixture": r"^[xq]|frac|\bmol|conc|compos|ratio|alpha|gamma|sigma|diam|size",
 }
 _SEVERAL_SIZES = re.compile(

@@ -156,7 +156,7 @@ def _of_quantities(conditions: Conditions, spare: list[int]) -> Iterator[Rival]:
     for column, other in enumerate(roles.roles):
         if other in STATES and (other, column) != state:
             yield _by_columns(conditions, {other: column}, keep)
-    for column, role in itertools.product(spare, ("eta", "density")):
+    for column, role in itertools.product(spare, ("eta", "density", "volume", "side")):
         is_supported = not state and hints_at(table.heading(column), role)
         yield _by_columns(conditions, {role: column}, keep, is_supported)
 

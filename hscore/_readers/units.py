@@ -16,7 +16,7 @@ from hscore._tables.headings import plain, role_of
 from hscore._virial.conventions import sphere_volume
 
 # In order of preference, where a table has several.
-STATES = ("eta", "density", "V/V0", "rho/rho0", "V/N", "volume")
+STATES = ("eta", "density", "V/V0", "rho/rho0", "V/N", "volume", "side")
 PRESSURES = ("Z", "pressure", "PV0/NkT", "Z-1", "Z_N")
 # A heading that matches is already in units of σ, or of kT.
 _REDUCED = {"sigma": r"sigma|reduced|star|(?:rho|p)[ad][\dd]", "kT": r"beta|kb?t"}
@@ -159,6 +159,8 @@ class Units:
         if role == "volume":
             otherwise = f", or say --columns V/N={column + 1} if it is per particle"
             x = x / self._particles(table.label(column), otherwise)
+        if role == "side":  # of a cubic box
+            x = x**self.d / self._particles(table.label(column))
         if role == "density":
             mass = self.conditions.stated("mass")
             self.took(mass or Stated("mass", np.ones(1), DEFAULT))

@@ -48,6 +48,7 @@ def test_a_column_that_explains_it_is_taken_if_its_heading_suggests_so(check, te
         "radius = 0.6\nrho,Z\n0.5,2.000(1)",
         "N = 100\nrho,Z\n0.5,2.0000(1)",
         "rho,P\n0.5,2.000(1)\n0.75,4.000(1)",
+        "N,L,rho,Z\n100,200,0.4,1.9900(1)",
         "rho,Z,n_samples\n0.5,1.9900(1),100",
         "rho,P,t_cpu\n0.5,1.100(1),1.1",
         "rho,Z,cutoff/sigma\n0.25,2.000(1),2",
