@@ -108,7 +108,7 @@ def species_of(
     roles: Roles, rows: Sequence[Row], options: Mapping[str, Any]
 ) -> list[Species | None]:
     """For each row its mixture, or None for spheres of one size."""
-    columns, found = species_columns(roles), dict[object, Species | None]()
+    columns, found = species_columns(roles), dict[tuple[Any, ...], Species | None]()
 
     def species(row: Row) -> Species | None:
         stated = {plain(one.key): one.value + one.several for one in row.settings.values()}
@@ -130,4 +130,8 @@ def species_of(
     for key, row in zip(keys, rows, strict=True):
         if key not in found:
             found[key] = species(row)
+    if any(found.values()) and any(map(_SIZE.fullmatch, columns)):
+        # A row that leaves them all blank may mean those of the row above, and not one size.
+        blank = (key for key in found if all(cell.lower() in MISSING for cell in key[1:]))
+        found |= {key: found[key] or Species((math.nan,), ()) for key in blank}
     return [found[key] for key in keys]

@@ -55,6 +55,7 @@ def test_a_mixture_is_shifted_for_its_n():
     [
         (f"# diameters = 1, 0.3\neta,Z\n0.35,{Z}", "Give --diameters and --fractions"),
         (f"eta,x1,sigma1,sigma2,Z\n0.35,6.25,1,0.3,{Z}", "add up to 1"),
+        (f"eta,x1,d1,d2,Z\n0.35,0.0625,1,0.3,{Z}\n0.45,,,,5.697(2)", "line 3 is of a mixture"),
         (f"eta,q,x,Z\n0.35,0.3,0.0625,{Z}", "--columns sigma2=2,x1=3"),
         (f"size ratio = 0.3, x = 0.0625\neta,Z\n0.35,{Z}", "the word 'size ratio'"),
     ],
