@@ -9,7 +9,7 @@ import xarray as xr
 
 from hscore._check.causes import about_size
 from hscore._check.doubt import best_reading
-from hscore._check.points import References, deviations_of, judged_of, valid_range
+from hscore._check.points import References, deviations_of, judged_of, transition, valid_range
 from hscore._eos.equation import EquationOfState
 from hscore._errors import DomainWarning, InputError
 from hscore._notation import counted, percent
@@ -67,6 +67,12 @@ def _about_references(references: References, runs: Sequence[Run], points: xr.Da
         sentences.append(
             f"Past melting, {counted(inferred, 'point')} near the crystal's pressure counted as "
             "the crystal; --phase states it."
+        )
+    is_dense = (systems == "fluid") & (points["eta"].values > transition(references.d)[1])
+    if left_out := int(np.sum(is_dense & (points["note"].values != ""))):
+        sentences.append(
+            f"Past melting, {counted(left_out, 'point')} counted as a fluid and went unjudged; "
+            "--phase crystal judges a crystal."
         )
     return sentences
 

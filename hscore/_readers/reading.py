@@ -25,7 +25,7 @@ from hscore._tables.table import Row
 from hscore._tables.text import listed, log
 
 Run = Simulation | MixtureSimulation
-_CRYSTAL = re.compile(r"crystal(?:line)?|solid|fcc", re.IGNORECASE)
+_CRYSTAL = re.compile(r"(?:(?:crystal(?:line)?|solid|fcc)[\W_]*)+", re.IGNORECASE)
 _CITATION = "the user's file"
 
 

@@ -117,7 +117,7 @@ HEADER = "d,eta,N,Z,Z_std,Z_N,Z_N_std,diameters,fractions,flags,start,phase\n"
 def test_the_output_of_simulate_with_every_kind_of_run(fluid, crystal_z):
     text = (
         f"{HEADER}3,0.3,500,3.984,0.002,3.981,0.002,1,1,,fluid,fluid\n"
-        f"3,0.62,500,{crystal_z},0.01,17,0.01,1,1,,crystal,crystal\n"
+        f"3,0.62,500,{crystal_z},0.01,17,0.01,1,1,,crystal,FCC solid\n"
         "3,0.35,500,3.4689,0.001,3.46,0.001,1 0.3,0.0625 0.9375,,fluid,fluid\n"
         f"3,0.62,500,{1.03 * crystal_z},0.01,18,0.01,1,1,,fluid,fluid\n"
         "3,0.56,500,nan,nan,21,0.01,1,1,melted,crystal,crystal\n"
@@ -148,4 +148,5 @@ def test_past_melting_a_point_is_a_crystal_only_near_its_pressure(crystal_z):
     assert result.verdict == "consistent"
     assert result["system"].values.tolist() == ["crystal", "fluid"]
     assert np.isnan(result["sigmas"][1])
-    assert "--phase" in result.explanation
+    assert "1 point near the crystal's pressure" in result.explanation
+    assert "1 point counted as a fluid and went unjudged" in result.explanation
