@@ -78,9 +78,14 @@ class Setup:
                 self.masses[types] = Setting("mass", mass, number)
             case ["pair_style", style, *_]:
                 self.pair_style, self.sigmas = style, {}
-            case ["pair_coeff", i, j, _, sigma, *_] if i == j and _HAS_SIGMA.match(self.pair_style):
-                self.sigmas = {} if i == "*" else self.sigmas
-                self.sigmas[i] = Setting("sigma", sigma, number)
+            case ["pair_coeff", i, j, *words] if i == j and len(words) > 1:
+                is_hybrid = self.pair_style.startswith("hybrid")
+                style, *coefficients = words if is_hybrid else [self.pair_style, *words]
+                if _HAS_SIGMA.match(style) and len(coefficients) > 1:
+                    self.sigmas = {} if i == "*" else self.sigmas
+                    self.sigmas[i] = Setting("sigma", coefficients[1], number)
+            case ["compute", name, "all", "pressure", _, *parts] if parts and "ke" not in parts:
+                self.computes[f"c_{name}"] = "virial"
             case ["compute", name, "all", style, *_]:
                 self.computes[f"c_{name}"] = style
             case ["fix", name, _, *words] if words:

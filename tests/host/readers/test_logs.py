@@ -55,6 +55,9 @@ LOGS = {
     "a changed box": BOX.replace("(5 ", "(4 ")
     + "  triclinic box = (0 0 0) to (10 10 10) with tilt (1 0 0)\n"
     + run(*ONE),
+    "a hybrid style": BOX.replace("(-5 0 0) to (5 10 10)", "(0 0 0) to (20 20 20)")
+    + "pair_style hybrid mie/cut 3\npair_coeff 1 1 mie/cut 1 2 50 49\n"
+    + run("Step Temp Press", "{step} 12 {p}"),
     "a comment": f"{BOX}velocity all create 1.5 1 # sigma = 3 was too large\n" + run(*ONE),
 }
 
@@ -87,8 +90,9 @@ def test_real_units():
         (f"{BOX}mass 1 1\n" + run("Step Press Density", "{step} {p} 1"), "disagree"),
         ("mass 1 1\nmass 2 3\n" + run("Step Press Density", "{step} {p} 1"), "give --mass"),
         (BOX + run(*ONE) + "reset_timestep 0\n" + run(*ONE), "several runs"),
+        (f"{BOX}compute v all pressure NULL virial\n" + run("Step c_v", "{step} {p}"), "Z or pre"),
     ],
-    ids=["a box that moves", "two densities", "two masses", "two runs"],
+    ids=["a box that moves", "two densities", "two masses", "two runs", "only the virial"],
 )
 def test_what_a_log_leaves_open_is_asked(text, message):
     with pytest.raises(hscore.InputError, match=message):
