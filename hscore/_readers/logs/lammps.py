@@ -7,7 +7,7 @@ import attrs
 
 from hscore._readers.hints import hints_at
 from hscore._readers.logs.lammps_setup import Setup
-from hscore._readers.logs.table import Log, Meanings, Output, are_values, plain_log
+from hscore._readers.logs.table import Log, Meanings, Output, is_value, plain_log
 from hscore._tables.headings import role_of
 from hscore._tables.lines import Setting
 from hscore._tables.text import Text, log
@@ -109,8 +109,8 @@ def _header(lines: Sequence[str], index: int) -> list[str]:
     below = lines[index + 1].split() if index + 1 < len(lines) else []
     is_announced = index > 0 and lines[index - 1].startswith(_BEFORE_HEADER)
     has_keyword = {"Step", "Press", "Temp"} & {*words}
-    is_header = (is_announced or has_keyword) and len(below) == len(words) and are_values(below)
-    return words if is_header else []
+    heads_a_row = len(below) == len(words) and all(map(is_value, below))
+    return words if heads_a_row and (is_announced or has_keyword) else []
 
 
 def read_thermo(text: Text, dimensions: Collection[int] | None) -> list[Log]:

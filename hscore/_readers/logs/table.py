@@ -22,10 +22,8 @@ class Log(Table):
     custom: frozenset[int]
 
 
-def are_values(cells: Sequence[str]) -> bool:
-    return bool(cells) and all(
-        parse(cell) or cell.lower().lstrip("-") in ("inf", *MISSING) for cell in cells
-    )
+def is_value(cell: str) -> bool:
+    return bool(parse(cell)) or cell.lower().lstrip("-") in ("inf", *MISSING)
 
 
 @attrs.define
@@ -38,8 +36,9 @@ class Output:
 
     def add(self, text: Text, number: int, cells: list[str]) -> None:
         """A row, if the cells are one, or may be the start of one on the file's last line."""
-        is_whole = len(cells) == len(self.header) and are_values(cells)
-        is_begun = number == len(text.lines) and are_values(cells[:1])
+        # HOOMD-blue logs strings too, such as the time that remains.
+        is_whole = len(cells) == len(self.header) and 2 * sum(map(is_value, cells)) > len(cells)
+        is_begun = number == len(text.lines) and any(map(is_value, cells[:1]))
         if is_whole or (is_begun and len(cells) <= len(self.header)):
             self.rows.append((number, cells))
         elif cells and cells != self.header:
@@ -78,24 +77,26 @@ def plain_log(
     header_line: int,
     meanings: Callable[[list[str]], Meanings],
 ) -> list[Log]:
-    """One header and its rows. The user may have added settings above them."""
+    """A block under each repeat of one header. The user may have added settings above them."""
 
     def cells(line: str) -> list[str]:
         return re.findall(r"[^\s,;|]+", line.lstrip("# "))
 
-    above = (classify(n, raw) for n, raw in enumerate(text.lines[: header_line - 1], start=1))
-    settings = dict(
-        pair
-        for line in above
-        if not line.is_sentence
-        for pair in settings_in(line.text, line.number)
-    )
-    output = Output(cells(text.lines[header_line - 1]))
-    for number, line in enumerate(text.lines[header_line:], start=header_line + 1):
-        if line.startswith("#") and cells(line) != output.header:
-            output.others.append(Line(number, line))
+    header, settings = cells(text.lines[header_line - 1]), dict[str, Setting]()
+    outputs: list[tuple[Output, dict[str, Setting]]] = []
+    for number, raw in enumerate(text.lines, start=1):
+        if cells(raw) == header:
+            outputs.append((Output(header), settings))
+        elif outputs and not raw.startswith("#"):
+            outputs[-1][0].add(text, number, cells(raw))
         else:
-            output.add(text, number, cells(line))
-    if not output.rows or output.rows[0][0] != header_line + 1:
+            line = classify(number, raw)
+            if not line.is_sentence:
+                settings = settings | dict(settings_in(line.text, number))
+            if outputs:
+                outputs[-1][0].others.append(line)
+    first_rows = outputs[0][0].rows
+    if not first_rows or first_rows[0][0] != header_line + 1:
         return []
-    return [output.table(text, 1, settings, *meanings(output.header))]
+    filled = enumerate((pair for pair in outputs if pair[0].rows), start=1)
+    return [one.table(text, block, own, *meanings(header)) for block, (one, own) in filled]

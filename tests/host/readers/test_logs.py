@@ -145,3 +145,18 @@ def test_hoomds_beta_p_is_not_divided_again(caplog):
         found = read(text + rows("{step},{p},1000,500", range(50, 100)), kT=7)
     assert found == pytest.approx((EXPECTED[0], KT * EXPECTED[1], 500))
     assert "in units of kT" in caplog.text
+
+
+def test_hoomd_logs_strings_too():
+    text = f"Simulation.timestep Status.etr {THERMO}.pressure\n" + rows("{step} 0:01:07.5 {p}")
+    assert read(text, density=0.5, kT=KT, particles=500) == pytest.approx(EXPECTED)
+
+
+@pytest.mark.filterwarnings("ignore:.*skipped")
+def test_files_that_were_joined_are_blocks_with_their_own_settings():
+    one = "# TimeStep c_thermo_temp c_thermo_press\n" + rows("{step} 1.5 {p}")
+    assert read(f"# density = 0.4\n{one}# density = 0.5\n{one}")[:2] == pytest.approx(
+        (0.8 * EXPECTED[0], EXPECTED[0])
+    )
+    with pytest.raises(hscore.InputError, match="several runs"):
+        read(one + one, density=0.5)
