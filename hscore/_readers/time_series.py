@@ -88,6 +88,13 @@ def measured_rows(roles: Roles, text: Text) -> Table:
     return attrs.evolve(table, rows=tuple(row for row in rows if row.line not in blank))
 
 
+def _unsteady_blocks(blocks: Array, eta: Array) -> list[int]:
+    """The runs of a log that compress the box or print one row, if some other run does neither."""
+    own = {int(block): eta[blocks == block] for block in np.unique(blocks)}
+    unsteady = [block for block, values in own.items() if len(values) < 2 or np.ptp(values)]
+    return unsteady if len(unsteady) < len(own) else []
+
+
 def find_runs(conditions: Conditions, points: Points) -> list[list[int]]:
     """The indices of the rows of each state, or nothing if they are results and not a series.
 
@@ -104,11 +111,16 @@ def find_runs(conditions: Conditions, points: Points) -> list[list[int]]:
         is_join = blocks[i] != blocks[before] and time[i] == time[before]
         return is_join and math.isclose(points.z[i], points.z[before], rel_tol=_REPEATED)
 
+    left_out = _unsteady_blocks(blocks, points.eta) if conditions.is_log else []
+    if left_out:
+        warn(f"{table.place}: left out block {listed(left_out)}, as no series at one density")
     states: dict[Hashable, list[int]] = {}
     species: Sequence[Hashable] = conditions.mixtures or [()] * len(rows)
     for i, state in enumerate(
         zip(points.eta, np.nan_to_num(points.particles), species, strict=True)
     ):
+        if blocks[i] in left_out:
+            continue
         run = states.setdefault(state, [])
         if run and repeats(i, run[-1]):
             log.info("%s, line %d: left out, as it repeats a step", table.place, rows[i].line)

@@ -160,3 +160,12 @@ def test_files_that_were_joined_are_blocks_with_their_own_settings():
     )
     with pytest.raises(hscore.InputError, match="several runs"):
         read(one + one, density=0.5)
+
+
+def test_runs_that_prepare_the_state_are_left_out():
+    header = "Step Temp Press Volume"
+    first = run(header, "{step} 1.5 0.1 2000", [0])
+    compression = run(header, "{step} 1.5 0.3 1{step}00", [9, 8, 7])
+    with pytest.warns(hscore.HscoreWarning, match="left out block 1, 2, as no series"):
+        found = read(BOX + first + compression + run(header, "{step} 1.5 {p} 1000"))
+    assert found == pytest.approx(EXPECTED)
