@@ -9,13 +9,17 @@ import xarray as xr
 from hscore._check.causes import explaining_size
 from hscore._check.points import References, deviations_of, judged_of
 from hscore._errors import InputError, warn
+from hscore._notation import percent
 from hscore._numerics.types import Array
 from hscore._plugins.records import Simulation
+from hscore._readers.conditions import Conditions
 from hscore._readers.hints import word_of_mixture
+from hscore._readers.logs.table import Log
 from hscore._readers.reading import Reading, Run
 from hscore._readers.rivals import rival_runs
 from hscore._readers.simulation import reading_of
 from hscore._readers.time_series import is_series
+from hscore._readers.units import PRESSURES
 
 # A reading that leaves less than this share of the deviation explains it, if not to the last digit.
 # Less is asked of one that the headings support, as the rest may be a true fault.
@@ -49,8 +53,8 @@ def _explains(
 
 def _reread(
     reading: Reading, runs: Sequence[Run], judged: xr.Dataset, references: References
-) -> Sequence[Run]:
-    """The runs of a rival reading that explains the deviations, or else the same runs."""
+) -> tuple[Reading, Sequence[Run]]:
+    """A rival reading that explains the deviations, or else the same one; and its runs."""
     first = _numbers(runs)
     for rival, others in rival_runs(reading):
         numbers = _numbers(others)
@@ -61,7 +65,8 @@ def _reread(
             if not rival.is_supported:
                 raise InputError(f"{finding}. If so, say {rival.take}; if not, say {rival.keep}")
             warn(f"{finding}, as the heading suggests. So the file is read with {rival.take}")
-            return rival.of(reading).runs()
+            better = rival.of(reading)
+            return better, better.runs()
     table, is_one_size = reading.roles.table, all(isinstance(run, Simulation) for run in runs)
     word = word_of_mixture(" ".join([table.title, *table.header]))
     if word and is_one_size and "sigma" not in reading.options:
@@ -69,23 +74,48 @@ def _reread(
             f"{table.place} fails as spheres of one size, but has the word {word!r}. If it is of "
             "a mixture, give --diameters and --fractions; if not, give --sigma"
         )
-    return runs
+    return reading, runs
 
 
-def _with_size(run: Run, judged: xr.Dataset, references: References) -> Run:
+def _noted(run: Simulation, note: str) -> Simulation:
+    return attrs.evolve(run, note=f"{run.note} {note}".strip())
+
+
+def _with_size(run: Simulation, judged: xr.Dataset, references: References) -> Simulation:
     """A time series is never that of an infinite system, so any usual N may explain it."""
-    if not (isinstance(run, Simulation) and np.isnan(run.particles).all()):
-        return run
-    if not ((judged["system"] == "fluid").all() and _fails(judged)):
+    if not (judged["system"] == "fluid").all():
         return run
     size = explaining_size(references.fluid, judged["eta"].values, deviations_of(judged))
     if not size or size < _USUAL_PARTICLES:
         return run
-    note = (
-        f"The file gives no N, and N = {size:.0f} was inferred from the deviation itself. So a "
-        "small fault could hide in it; --particles gives the true N."
+    gap = percent(float(abs(judged["relative_deviation"]).max()))
+    return _noted(
+        attrs.evolve(run, particles=size),
+        f"The file gives no N, and Z misses that of an infinite system by {gap}. It passes only "
+        f"with N = {size:.0f}, which was inferred from that very miss, so a fault of that size "
+        "would pass too. Give the true N with --particles.",
     )
-    return attrs.evolve(run, particles=size, note=f"{run.note} {note}".strip())
+
+
+def _with_centre_of_mass(run: Simulation, references: References) -> Simulation:
+    """LAMMPS and HOOMD-blue define the pressure without it, if the total momentum is held at 0."""
+    whole = attrs.evolve(run, Z=run.Z + 1 / run.particles)
+    if _fails(judged_of(references.points([whole]))):
+        return run
+    return _noted(
+        whole,
+        "1/N was added to Z, as the program counts N − 1 particles in the ideal part of the "
+        "pressure; without that it fails.",
+    )
+
+
+def _require_temperature(reading: Reading) -> None:
+    """Of a program's log, whose pressure is never in units of kT unless its name says so."""
+    roles, table = reading.roles, reading.roles.table
+    role, column = roles.find(*PRESSURES) or ("Z", 0)
+    is_bare = role == "pressure" and "beta" not in table.heading(column)
+    if is_bare and not Conditions(roles, table.rows, reading.options).stated("kT"):
+        raise InputError(f"{table.place} has no temperature, and fails with kT = 1; give --kT")
 
 
 def best_reading(runs: Sequence[Run], points: xr.Dataset, references: References) -> Sequence[Run]:
@@ -96,7 +126,16 @@ def best_reading(runs: Sequence[Run], points: xr.Dataset, references: References
     reading, judged = reading_of(runs), judged_of(points)
     if not (reading and _fails(judged)):
         return runs
-    runs = _reread(reading, runs, judged, references)
-    if len(runs) == 1 and is_series(reading.roles):
-        return [_with_size(runs[0], judged_of(references.points(runs)), references)]
+    reading, runs = _reread(reading, runs, judged, references)
+    run, judged = runs[0], judged_of(references.points(runs))
+    if not (is_series(reading.roles) and _fails(judged)):
+        return runs
+    is_log = isinstance(reading.roles.table, Log)
+    if len(runs) == 1 and isinstance(run, Simulation):
+        if np.isnan(run.particles).all():
+            runs = [_with_size(run, judged, references)]
+        elif is_log and np.isfinite(run.particles).all():
+            runs = [_with_centre_of_mass(run, references)]
+    if is_log and runs[0] is run:
+        _require_temperature(reading)
     return runs

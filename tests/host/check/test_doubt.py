@@ -91,3 +91,25 @@ def test_a_series_with_no_n_may_be_of_any_usual_size(check, size, verdict):
     result = check("step Z\n" + "".join(f"{i} {x}\n" for i, x in enumerate(z)), density=0.5)
     assert result.verdict == verdict
     assert ("inferred" in result.explanation) == (not math.isnan(result["particles"].item()))
+
+
+def log(z, kt="Temp"):
+    """Of 200 rods at the density 0.5 and kT = 2, whose pressure is Z."""
+    z = z + 1e-3 * np.random.default_rng(0).standard_normal(100)
+    rows = "".join(f"{i} 2 {x} 400\n" for i, x in enumerate(z))
+    return f"Created 200 atoms\nStep {kt} Press Volume\n{rows}"
+
+
+def test_a_programs_pressure_may_lack_the_centre_of_mass(check):
+    canonical = 2 - 1 / 200
+    assert "1/N was added" not in check(log(canonical)).explanation
+    result = check(log(canonical - 1 / 200))
+    assert (result.verdict, "1/N was added" in result.explanation) == ("consistent", True)
+    assert check(log(canonical + 1 / 200)).verdict == "inconsistent"
+
+
+def test_a_log_with_no_temperature_is_not_failed_for_the_default(check):
+    text = log(2 - 1 / 200, kt="KinEng")
+    with pytest.raises(hscore.InputError, match="give --kT"):
+        check(text)
+    assert check(text, kT=2).verdict == "consistent"
