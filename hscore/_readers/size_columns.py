@@ -45,8 +45,8 @@ _BASIS = re.compile(r"\b(?:base|basis|weighting|distribution type) (number|volum
 ROUNDED_TOTAL = 0.02
 # More species than these come in order of size, unless they are single particles.
 _MOST_UNSORTED = 8
-# Numbers that all rise by more than this, beside sizes in order, do not number rows.
-_WIDEST_GAP = 10
+# Numbers that all rise by more than this, before or after sizes in order, do not number rows.
+_WIDEST_GAP_BEFORE, _WIDEST_GAP_AFTER = 10, 2
 # The logarithms of particles' own volumes follow those of their sizes at least this closely.
 _OWN_VOLUME = 0.8
 
@@ -138,19 +138,22 @@ def _may_be_something_else(table: Table, column: int, size_column: int) -> bool:
     values, sizes = np.array(table.values(column)), np.array(table.values(size_column))
     is_data = ~np.isnan(values + sizes)
     values, sizes = values[is_data], sizes[is_data]
-    if words == "x":
-        return not is_whole(values) or "y" in map(_core, table.header)
-    if re.fullmatch(r"(?:particle )?(?:numbers?|num)|n|particles", words):
-        has_wide_gaps = is_sorted(sizes) and (np.diff(values) > _WIDEST_GAP).all()
-        may_number = _may_number_rows(values, column < size_column) and not has_wide_gaps
-        return _lists_particles(sizes) or may_number
-    if re.fullmatch(r"counts?", words):
-        return _lists_particles(sizes) and _may_number_rows(values, column < size_column)
-    if not re.fullmatch(r"volumes?|vol|v|mass|wt|phi|φ", words):
-        return False
+    has_positions = {"x", "y"} <= {*map(_core, table.header)}
+    is_list, stands_first = has_positions or _lists_particles(sizes), column < size_column
+    may_number = _may_number_rows(values, stands_first)
     with np.errstate(all="ignore"):
         grows = len(sizes) > 1 and np.corrcoef(np.log(values), np.log(sizes))[0, 1] > _OWN_VOLUME
-    return _lists_particles(sizes) or (grows and not (is_whole(values) or has(SHARE, words)))
+    if words == "x":
+        return has_positions or not is_whole(values)
+    if re.fullmatch(r"(?:particle )?(?:numbers?|num)|n|particles", words):
+        gap = _WIDEST_GAP_BEFORE if stands_first else _WIDEST_GAP_AFTER
+        return is_list or (may_number and not (is_sorted(sizes) and (np.diff(values) > gap).all()))
+    if re.fullmatch(r"counts?", words):  # of rows, or of a particle's pixels
+        counts_rows = stands_first and bool((np.diff(values) == 1).all())
+        return counts_rows or (is_list and (may_number or grows))
+    if re.fullmatch(r"volumes?|vol|v|mass|wt|phi|φ", words):
+        return is_list or (grows and not (is_whole(values) or has(SHARE, words)))
+    return False
 
 
 def _only_labels(table: Table, column: int) -> bool:

@@ -46,6 +46,10 @@ def test_columns_overrule_and_volumes_follow_the_dimension():
     assert read("size,fraction\n1,0.5\n2,0.5", d=2, columns="volume=2")[2] == pytest.approx(0.8)
 
 
+def test_numbers_that_leap_beside_sizes_in_order_are_amounts():
+    assert read("diameter,number\n1,5\n2,12\n3,33")[3:] == pytest.approx([0.1, 0.24, 0.66])
+
+
 def test_one_column_lists_particles():
     assert read("radius\n1\n1.5\n2\n1") == [2, 3, 4, 2, *[0.25] * 4]
 
@@ -106,6 +110,9 @@ def test_a_list_is_one_particle_a_row(text, columns):
         "diameter,Volume\n10,524\n12,905\n30,14137",
         "diameter,n\n10,1\n12,3\n30,4",
         "Number,diameter\n3,10\n1,12\n2,30",
+        "Count,diameter\n1,10\n2,12\n3,30",
+        "y,x,mass,size\n4,5,300,2.1\n8,9,250,2.6\n20,1,410,2.3",
+        "diameter,Count\n" + "".join(f"{d},{d * d}\n" for d in (9, 3, 8, 4, 7, 5, 6, 2, 11)),
     ],
 )
 def test_an_amount_needs_a_heading_that_can_mean_nothing_else(text):
