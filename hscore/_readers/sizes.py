@@ -110,12 +110,19 @@ def _column(table: Table, column: int, expected: str, *, may_be_zero: bool) -> A
     return np.array(values)
 
 
-def _amounts(table: Table, column: int) -> Array:
+def _amounts(table: Table, column: int, is_named: bool) -> Array:
     amounts = _column(table, column, "an amount of 0 or more", may_be_zero=True)
     total, label = amounts.sum(), f"{table.place}: {table.label(column)}"
     if not total:
         raise InputError(f"{label} is 0 in every row")
     if has(SHARE, words_of(table.heading(column))) and not is_whole(amounts):
+        steps = np.diff(amounts)
+        may_be_total = is_whole(amounts.max()) and ((steps >= 0).all() or (steps <= 0).all())
+        if may_be_total and steps.any() and not is_named:
+            raise InputError(
+                f"{label} runs up to {amounts.max():g}, as a running total does. Give the amount "
+                "in each bin or, if that is what it holds, name it in --columns"
+            )
         warn(
             f"{label} adds up to {total:.6g}, not 1 or 100, and was scaled to fit. "
             "Are rows missing, or is it a running total?"
@@ -139,7 +146,7 @@ def _distribution(roles: Roles, d: int) -> Sizes:
     if amount is None:
         numbers, taken = np.ones_like(diameters), f"{taken}; one particle a row"
     else:
-        numbers = _amounts(table, amount[1])
+        numbers = _amounts(table, amount[1], is_named=amount[0] in roles.assigned)
         taken += f"; amounts by {amount[0]} from {table.label(amount[1])}"
         if amount[0] == "volume":
             numbers = numbers * (diameters.min() / diameters) ** d

@@ -166,6 +166,8 @@ def test_sizes_as_headings_and_a_short_question():
 
 def test_fractions_that_miss_their_total():
     with pytest.warns(hscore.HscoreWarning, match="adds up to 180"):
+        read("diameter,number (%)\n1,80\n2,100", columns="number=2")
+    with pytest.raises(hscore.InputError, match="running total"):
         read("diameter,number (%)\n1,80\n2,100")
 
 
