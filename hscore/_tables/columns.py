@@ -163,9 +163,7 @@ class Roles:
 def _role_meant(given: str, vocabulary: Sequence[str]) -> str:
     spelt = {role.lower(): role for role in vocabulary}
     error = error_in(given)
-    as_error = next(
-        (role for role, scale in ERRORS.items() if error and scale == error.scale), None
-    )
+    as_error = {scale: role for role, scale in ERRORS.items()}[error.scale] if error else None
     role = spelt.get(given.lower()) or role_of(given) or as_error
     if role is None or role not in vocabulary:
         raise unknown_name("quantity in --columns", given, vocabulary)

@@ -100,8 +100,7 @@ def role_of(heading: str) -> str | None:
     """A key of the tables above, or None. An error is no role: see `error_in`."""
     if len(heading) > 200:
         return None
-    found = (_match(name) for name in _readings(heading))
-    return next(filter(None, found), None)
+    return next(filter(None, map(_match, _readings(heading))), None)
 
 
 def is_subject(heading: str) -> bool:

@@ -18,6 +18,7 @@ from hscore._tables.lines import (
     states_something,
 )
 from hscore._tables.numbers import parse
+from hscore._tables.text import UNSAVED
 
 # How many rows decide the delimiter, and how many lines above them may hold the header.
 _SAMPLE = 200
@@ -211,7 +212,7 @@ def _with_units(header: tuple[str, ...], below: Line, delimiter: str) -> tuple[s
 
 def _is_row(line: Line, delimiter: str, width: int, is_labelled: bool, follows_row: bool) -> bool:
     """Data, however damaged, as against text that stands between or after the rows."""
-    if line.is_all_numbers:
+    if line.is_all_numbers or line.text.startswith(UNSAVED):
         return True
     cells = split(line.text, delimiter)
     numbers = count_numbers(cells)

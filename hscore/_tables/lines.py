@@ -13,8 +13,8 @@ DELIMITERS = ("\t", ";", ",", "|", "&", " ")
 # A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.
 _MARK = r"(?!#(?:N/A|[A-Z/0]+[!?]))(?:#+!?|%+|!+|//)"
 _COMMENT = re.compile(rf'\s*("?){_MARK}')
-# A remark may follow the cells of a row. The # of "run #3" starts none.
-_REMARK = re.compile(rf"(?!(?<=[A-Za-z]) #\d)\s{_MARK}(?<!%).*")
+# A remark may follow the cells of a row. The # of "run #3" or "Particle #," starts none.
+_REMARK = re.compile(rf"(?!(?<=[A-Za-z]) #[\d,;\t])\s{_MARK}(?<!%).*")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]*[)\]](?=\s|$))?)')
 _PADDING = re.compile(r"[\s']")
 _TOKEN = re.compile(r"(?:\(\d+,\d+\)|[^\s,;|&\"'])+")
@@ -32,12 +32,13 @@ _STATED = re.compile(
 _NEXT_VALUE = re.compile(r"\s*(?:to|and|or|-)\s*\d|[\s,;]*\d[\d.]*+(?: ([a-z]+))?")
 # A setting with no sign: "dimension 2", or two cells of a spreadsheet.
 _UNSIGNED = re.compile(r'[\s,;"]*([^\W\d]\w*)[\s,;"]+(\d[\d.,eE^+-]*?)[\s,;"]*')
-# A sentence has a verb or a pronoun, or ends with a full stop. A caption is none, and nor is a
-# line on which a bare list of settings is set off from the words.
+# A sentence has a verb or a pronoun, ends with a full stop, or runs on for six words past a value.
+# A caption is none, and nor is a line on which a bare list of settings is set off from the words.
 _LIST = r"(?:\s*[\w*]+\s*=\s*[^\s,;]+\s*(?:[,;#]|$))+"
 _SENTENCE = re.compile(
     rf"(?i)(?!\W*(?:caption|table \w+[.:])|[^=]*[,;.]{_LIST}$|{_LIST})(?=.*[a-z]{{2}} [a-z]{{2}})"
-    r"(?:.*[.!?]\W*$|.*\b(?:is|are|was|were|be|been|has|have|had|we|not|than|unlike)\b)"
+    r"(?:.*[.!?]\W*$|.*\b(?:is|are|was|were|be|been|has|have|had|we|not|than|unlike)\b"
+    r"|[^=]*[a-z] \w+ ?= ?\S+(?: [a-z-]+,?){6})"
 )
 
 
@@ -155,11 +156,11 @@ def settings_in(text: str, number: int) -> Iterator[tuple[str, Setting]]:
         stated = _STATED.match(text, sign.end())
         if not (before and stated):
             continue
-        words = before[0].split()
+        words = (before[0].lstrip("-* ") or "-").split()  # less the bullet of a list
         # The key is the most words that mean something, unless they end a formula: P / kT.
         keys = [" ".join(words[i:]) for i in range(len(words)) if words[i - 1 : i] != ["/"]]
         key = next(filter(_role_of_key, keys), words[-1])
-        value = stated[1].rstrip("." if "(" in stated[1] else ".)]}")
+        value = stated[1].rstrip(".`" if "(" in stated[1] else ".`)]}")
         role = _role_of_key(key) or plain(key)
         if role != "d" or value.isdecimal():
             # "N = 500, 4000 particles" is a list, and "N = 500, 10 runs" is not.

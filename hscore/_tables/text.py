@@ -20,6 +20,7 @@ from hscore._errors import FileError, HscoreWarning, InputError, describe, warn
 MAX_BYTES = 10_000_000
 MAX_LINES = 250_000
 MAX_LINE_LENGTH = 20_000
+UNSAVED = "formula_with_no_saved_value"
 _MAX_UNZIPPED_BYTES = 10 * MAX_BYTES
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -133,7 +134,7 @@ def _as_shown(formulas: Any, sheet: Any, place: str) -> Iterator[list[Any]]:
         if isinstance(value, int | float) and cell.number_format.endswith("%"):
             value = f"{100 * value:.15g}%"
         elif value is None and written.data_type == "f" and cell.data_type == "n":
-            value = "formula_with_no_saved_value"
+            value = UNSAVED
             unsaved.append(cell.coordinate)
         rows.setdefault(cell.row, {})[cell.column] = value
     for span in sheet.merged_cells.ranges:  # one that spans rows of numbers holds for each

@@ -89,6 +89,7 @@ LIST = [10, 10, 30, 10, *[0.25] * 4]
     ("text", "columns"),
     [
         ("Number,Diameter (nm)\n1,10\n2,10\n4,30\n5,10", None),
+        ("Particle #,Diameter\n1,10\n2,10\n3,30\n4,10", None),
         ("n,diameter\n0,10\n1,10\n2,30\n3,10", None),
         ("diameter,count\n10,1\n10,2\n30,3\n10,4", None),
         (" ,Diameter,X,Y\n1,10,5,1\n2,10,20,3\n3,30,9,4\n4,10,12,2", "diameter=2"),

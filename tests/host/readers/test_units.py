@@ -161,6 +161,7 @@ def test_a_heading_that_hints_at_an_assumed_condition_gets_a_warning():
         "# Compare the soft fluid at T = 0.8.\n",
         "T = 0.8\nrho | U\n0.5 | -3.1\n0.6 | -3.7\n\n",
         "rho | U\n0.5 | -3.1\n0.6 | -3.7\nT = 0.8\n\n",
+        "Earlier runs at T = 0.8 showed a much lower pressure for the\nsame density.\n",
         "## Soft spheres\n\nT = 0.8\n\n## Hard spheres\n\n",
     ],
 )
@@ -168,6 +169,11 @@ def test_a_setting_stands_with_its_table_and_in_no_sentence(above, caplog):
     with caplog.at_level(logging.INFO, "hscore"):
         assert pytest.approx([Z]) == read(f"{above}rho | P\n0.5 | 1.635").Z
     assert "did not use T = 0.8" in caplog.text
+
+
+def test_settings_in_a_list_of_markdown():
+    found = read("- N = 500\n* `kT = 2`\n\nrho | P\n--- | ---\n0.5 | 3.27")
+    assert (*found.Z, *found.particles) == pytest.approx((Z, 500))
 
 
 def test_a_title_and_earlier_blocks_keep_their_settings():
