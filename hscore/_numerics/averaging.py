@@ -6,6 +6,7 @@ sum. So k of them give the mean an error with k degrees of freedom (Müller, J. 
 """
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -15,10 +16,13 @@ from hscore._numerics.significance import FALSE_ALARM
 from hscore._numerics.types import Array
 
 _SHORTEST = 20
-# With fewer cosines the error is itself too uncertain to judge by.
-_FEWEST_COSINES = 4
-# A cosine counts as slow if its half wave spans this many independent samples.
-_SAMPLES_PER_COSINE = 3.5
+# A series with fewer independent samples cannot be told from a random walk.
+_FEWEST_SAMPLES = 9
+# Two cosines give an error that shows a gross fault. Drifts and rises of the spectrum take four.
+_FEWEST_COSINES, _TELLING_COSINES = 2, 4
+# A cosine counts as slow if its half wave spans this many independent samples: by the correlation
+# of each row with the next, and by all the correlations, which a short series underrates.
+_SAMPLES_PER_COSINE, _TIMES_PER_COSINE = 3.5, 5
 # A short series may look uncorrelated by chance, so its correlation is raised by so many errors.
 _CAUTION = 2.0
 # A rise of the spectrum that is less likely than this shows a slower process under the fast one.
@@ -61,25 +65,39 @@ def _independent_samples(series: Array) -> Array:
     return np.asarray(np.nan_to_num(rows * (1 - at_most) / (1 + at_most)))
 
 
-def _slow_power(series: Array, first: int = 1) -> tuple[Array, Array]:
-    """The mean square of the slow cosines from the `first` on, and how many they are."""
+def _correlation_times(series: Array) -> Array:
+    """How many the series spans. This sees a slow process that fast noise hides from lag one."""
+    rows = series.shape[-1]
+    spectrum = abs(fft.rfft(series - series.mean(axis=-1, keepdims=True), 2 * rows)) ** 2
+    covariance = fft.irfft(spectrum)[..., :rows]
+    correlation = covariance[..., 1:] / covariance[..., :1]
+    until_negative = np.logical_and.accumulate(correlation > 0, axis=-1)
+    return np.asarray(rows / (1 + 2 * correlation.sum(axis=-1, where=until_negative)))
+
+
+def _summed_power(series: Array, first: int = 1) -> Callable[[Array], Array]:
+    """The sum of the squares of so many cosines, from the `first` on."""
     summed = np.cumsum(fft.dct(series, norm="ortho")[..., first:] ** 2, axis=-1)
 
     def total(count: Array) -> Array:
         index = np.maximum(count, 1).astype(int)[..., None] - 1
         return np.take_along_axis(summed, index, axis=-1)[..., 0]
 
+    return total
+
+
+def _slow_cosines(series: Array, total: Callable[[Array], Array]) -> Array:
+    """How many of them lie where the spectrum is flat."""
     rows = series.shape[-1]
-    most = max(_FEWEST_COSINES, min(math.isqrt(rows), rows // _ROWS_PER_COSINE))
+    most = max(_TELLING_COSINES, min(math.isqrt(rows), rows // _ROWS_PER_COSINE))
     count = np.minimum(_independent_samples(series) // _SAMPLES_PER_COSINE, most)
     fewer = count // 2
-    while (fewer >= _FEWEST_COSINES).any():
+    while (fewer >= _TELLING_COSINES).any():
         rest = count - fewer
         rise = (total(fewer) / fewer) / ((total(count) - total(fewer)) / rest)
-        rises = (fewer >= _FEWEST_COSINES) & (special.fdtrc(fewer, rest, rise) < _RISE_BY_CHANCE)
+        rises = (fewer >= _TELLING_COSINES) & (special.fdtrc(fewer, rest, rise) < _RISE_BY_CHANCE)
         count, fewer = np.where(rises, fewer, count), fewer // 2
-    enough = np.maximum(count, _FEWEST_COSINES)
-    return total(enough) / enough, count
+    return np.asarray(count)
 
 
 def _drift(series: Array) -> Array:
@@ -88,10 +106,12 @@ def _drift(series: Array) -> Array:
     time = np.linspace(-1, 1, second.shape[-1])
     slope = second @ time / (time @ time)
     # The trend takes the slowest cosine with it.
-    power, count = _slow_power(second - slope[..., None] * time, first=2)
-    noise = np.sqrt(2 * power / len(time)) + 1e-12 * abs(second.mean(axis=-1))
+    level = second - slope[..., None] * time
+    total = _summed_power(level, first=2)
+    count = np.maximum(_slow_cosines(level, total), _TELLING_COSINES)
+    noise = np.sqrt(2 * total(count) / count / len(time)) + 1e-12 * abs(second.mean(axis=-1))
     change = second.mean(axis=-1) - first.mean(axis=-1)
-    chance = 2 * special.stdtr(np.maximum(count, _FEWEST_COSINES), -abs(change) / noise)
+    chance = 2 * special.stdtr(count, -abs(change) / noise)
     return np.where(chance < FALSE_ALARM, change, 0.0)
 
 
@@ -100,9 +120,14 @@ def average(series: Array) -> Average:
     mean, rows = series.mean(axis=-1), series.shape[-1]
     if rows < _SHORTEST:
         return Average(mean, math.nan * mean, 0 * mean, 0 * mean)
-    power, count = _slow_power(series)
-    is_known = (count >= _FEWEST_COSINES) & (np.ptp(series, axis=-1) > 0)
-    return Average(mean, np.where(is_known, np.sqrt(power / rows), math.nan), count, _drift(series))
+    total = _summed_power(series)
+    count = np.minimum(
+        _slow_cosines(series, total), _correlation_times(series) // _TIMES_PER_COSINE
+    )
+    is_long = (count >= _FEWEST_COSINES) & (_independent_samples(series) >= _FEWEST_SAMPLES)
+    is_known = is_long & (np.ptp(series, axis=-1) > 0)
+    error = np.where(is_known, np.sqrt(total(count) / count / rows), math.nan)
+    return Average(mean, error, count, _drift(series))
 
 
 @np.errstate(all="ignore")

@@ -2,9 +2,9 @@
 
     python tests/benchmarks/false_alarms.py [SERIES]
 
-The constants in hscore/_numerics/averaging.py were chosen on the correlations 0, 0.5, 0.7, 0.85
-and 0.97: alone, under white noise and as running means. Those here are others. The reference is
-exact, which is the worst case.
+The constants in hscore/_numerics/averaging.py were chosen on the correlations 0, 0.5, 0.7, 0.75,
+0.85, 0.97, 0.985 and above 0.99: alone, under white noise and as running means. Those here are
+others. The reference is exact, which is the worst case.
 """
 
 import sys
@@ -39,6 +39,7 @@ KINDS = {
     "running mean, 0.8": lambda s: running(correlated(s, 0.8)),
     "half white, half 0.8": lambda s: correlated(s, 0) + correlated(s, 0.8),
     "nine tenths white, a tenth 0.9": lambda s: 3 * correlated(s, 0) + correlated(s, 0.9),
+    "a fifth white, four fifths 0.95": lambda s: correlated(s, 0) + 2 * correlated(s, 0.95),
 }
 
 

@@ -88,6 +88,19 @@ def test_a_correct_series_fails_no_more_often_than_promised(rows, memory):
     assert failures <= binom.isf(1e-3, count, 0.0027)
 
 
+def test_a_slow_process_under_noise_keeps_the_rate_in_a_long_series():
+    count, rng = 3000, np.random.default_rng(6)
+    slow = lfilter([1], [1, -0.96], rng.standard_normal((count, 800)))[:, 200:]
+    result = average(slow + 2 * rng.standard_normal(slow.shape))
+    assert np.sum(abs(result.mean) > 3.205 * result.safe_error()) <= binom.isf(1e-3, count, 0.0027)
+
+
+def test_a_dozen_independent_samples_can_show_a_gross_fault():
+    result = average(np.array([noise(100, 0.75, seed) for seed in range(200)]))
+    fault = 20 / math.sqrt(1 - 0.75**2)  # so many times the scatter of the rows
+    assert np.mean(fault > 3.205 * result.safe_error()) > 0.5
+
+
 def test_a_running_mean_is_told_from_a_plain_series():
     plain = np.array([noise(200, 0.5, seed) for seed in range(200)])
     running = np.cumsum(plain, axis=1) / np.arange(1, 201)
