@@ -16,7 +16,7 @@ from hscore._readers.conditions import Conditions
 from hscore._readers.hints import word_of_mixture
 from hscore._readers.logs.table import Log
 from hscore._readers.reading import Reading, Run
-from hscore._readers.rivals import rival_runs
+from hscore._readers.rivals import Rival, rival_runs
 from hscore._readers.simulation import reading_of
 from hscore._readers.time_series import is_series
 from hscore._readers.units import PRESSURES
@@ -37,36 +37,46 @@ def _fails(judged: xr.Dataset) -> bool:
     return bool(judged.sizes["point"]) and not deviations_of(judged).are_chance
 
 
-def _explains(
-    others: Sequence[Run], judged: xr.Dataset, references: References, share: float
-) -> bool:
-    """Whether as many points are judged as before, and they pass or come far nearer."""
+def _unexplained(others: Sequence[Run], judged: xr.Dataset, references: References) -> float:
+    """The share of the deviation that these runs leave: 0 if they pass, 1 if fewer are judged."""
     try:
         points = judged_of(references.points(others))
     except InputError:  # such as a mixture of impossible sizes
-        return False
+        return 1.0
     if points.sizes["point"] < judged.sizes["point"]:
-        return False
+        return 1.0
     before, after = (float(abs(one["relative_deviation"]).max()) for one in (judged, points))
-    return after < share * before or not _fails(points)
+    return after / before if _fails(points) else 0.0
+
+
+def _explaining_rival(
+    reading: Reading, runs: Sequence[Run], judged: xr.Dataset, references: References
+) -> Rival | None:
+    """The first that explains the deviations, or else the supported one that comes nearest."""
+    first, nearest, least = _numbers(runs), None, _UNEXPLAINED_IF_SUPPORTED
+    for rival, others in rival_runs(reading):
+        numbers = _numbers(others)
+        if numbers.shape != first.shape or np.array_equal(numbers, first, equal_nan=True):
+            continue
+        share = _unexplained(others, judged, references)
+        if share < _UNEXPLAINED_SHARE:
+            return rival
+        if rival.is_supported and share < least:
+            nearest, least = rival, share
+    return nearest
 
 
 def _reread(
     reading: Reading, runs: Sequence[Run], judged: xr.Dataset, references: References
 ) -> tuple[Reading, Sequence[Run]]:
     """A rival reading that explains the deviations, or else the same one; and its runs."""
-    first = _numbers(runs)
-    for rival, others in rival_runs(reading):
-        numbers = _numbers(others)
-        is_new = numbers.shape == first.shape and not np.array_equal(numbers, first, equal_nan=True)
-        share = _UNEXPLAINED_IF_SUPPORTED if rival.is_supported else _UNEXPLAINED_SHARE
-        if is_new and _explains(others, judged, references, share):
-            finding = f"{reading.roles.table.place}: the deviations are explained if {rival.claim}"
-            if not rival.is_supported:
-                raise InputError(f"{finding}. If so, say {rival.take}; if not, say {rival.keep}")
-            warn(f"{finding}, as the heading suggests. So the file is read with {rival.take}")
-            better = rival.of(reading)
-            return better, better.runs()
+    if rival := _explaining_rival(reading, runs, judged, references):
+        finding = f"{reading.roles.table.place}: the deviations are explained if {rival.claim}"
+        if not rival.is_supported:
+            raise InputError(f"{finding}. If so, say {rival.take}; if not, say {rival.keep}")
+        warn(f"{finding}, as the heading suggests. So the file is read with {rival.take}")
+        better = rival.of(reading)
+        return better, better.runs()
     table, is_one_size = reading.roles.table, all(isinstance(run, Simulation) for run in runs)
     word = word_of_mixture(" ".join([table.title, *table.header]))
     if word and is_one_size and "sigma" not in reading.options:
