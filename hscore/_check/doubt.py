@@ -20,6 +20,7 @@ from hscore._readers.rivals import Rival, rival_runs
 from hscore._readers.simulation import reading_of
 from hscore._readers.time_series import is_series
 from hscore._readers.units import PRESSURES
+from hscore._tables.columns import Roles
 
 # A reading that leaves less than this share of the deviation explains it, if not to the last digit.
 # Less is asked of one that the headings support, as the rest may be a true fault.
@@ -119,13 +120,11 @@ def _with_centre_of_mass(run: Simulation, references: References) -> Simulation:
     )
 
 
-def _require_temperature(reading: Reading) -> None:
-    """Of a program's log, whose pressure is never in units of kT unless its name says so."""
-    roles, table = reading.roles, reading.roles.table
+def _is_from_dynamics(roles: Roles) -> bool:
+    """Whether the pressure is a program's own, and not the βP of its Monte Carlo."""
     role, column = roles.find(*PRESSURES) or ("Z", 0)
-    is_bare = role == "pressure" and "beta" not in table.heading(column)
-    if is_bare and not Conditions(roles, table.rows, reading.options).stated("kT"):
-        raise InputError(f"{table.place} has no temperature, and fails with kT = 1; give --kT")
+    is_bare = role == "pressure" and "beta" not in roles.table.heading(column)
+    return is_bare and isinstance(roles.table, Log)
 
 
 def best_reading(runs: Sequence[Run], points: xr.Dataset, references: References) -> Sequence[Run]:
@@ -140,12 +139,14 @@ def best_reading(runs: Sequence[Run], points: xr.Dataset, references: References
     run, judged = runs[0], judged_of(references.points(runs))
     if not (is_series(reading.roles) and _fails(judged)):
         return runs
-    is_log = isinstance(reading.roles.table, Log)
+    table, is_dynamics = reading.roles.table, _is_from_dynamics(reading.roles)
     if len(runs) == 1 and isinstance(run, Simulation):
         if np.isnan(run.particles).all():
             runs = [_with_size(run, judged, references)]
-        elif is_log and np.isfinite(run.particles).all():
+        elif is_dynamics and np.isfinite(run.particles).all():
             runs = [_with_centre_of_mass(run, references)]
-    if is_log and runs[0] is run:
-        _require_temperature(reading)
+    still_fails = runs[0] is run
+    conditions = Conditions(reading.roles, table.rows, reading.options)
+    if still_fails and is_dynamics and not conditions.stated("kT"):
+        raise InputError(f"{table.place} has no temperature, and fails with kT = 1; give --kT")
     return runs
