@@ -11,7 +11,7 @@ from numba import types
 
 from hscore.numerics import Array
 from hscore_simulate.bits import BITS, append_bits
-from hscore_simulate.compiling import compiled
+from hscore_simulate.compiling import Index, compiled
 from hscore_simulate.vectors import Memory, Vector, vectorised
 
 _STATE = np.dtype([("count", np.int64), ("horizon", float), ("span", float)])
@@ -47,7 +47,7 @@ def clear(agenda: Agenda) -> None:
 
 
 @compiled
-def schedule(agenda: Agenda, sphere: int, time: float) -> None:
+def schedule(agenda: Agenda, sphere: Index, time: float) -> None:
     """Replace the sphere's event."""
     state = agenda.state[0]
     agenda.due[sphere] = time
@@ -57,7 +57,7 @@ def schedule(agenda: Agenda, sphere: int, time: float) -> None:
 
 
 @compiled
-def take(agenda: Agenda, now: float) -> int:
+def take(agenda: Agenda, now: float) -> Index:
     """The sphere whose event is next, or -1 if that entry has been superseded."""
     state = agenda.state[0]
     if state.count >= len(agenda.due) - BITS:  # full of superseded entries
@@ -71,7 +71,7 @@ def take(agenda: Agenda, now: float) -> int:
 
 
 @compiled
-def coming(agenda: Agenda, ahead: int) -> int:
+def coming(agenda: Agenda, ahead: int) -> Index:
     """The sphere that is likely to be taken so many turns from now."""
     return np.int64(agenda.sphere[max(agenda.state[0].count - ahead, 0)])
 
@@ -112,8 +112,8 @@ def _sort(agenda: Agenda, count: int, now: float, horizon: float) -> None:
     start[: count + 2] = 0
     for sphere in agenda.found[:count]:
         start[np.uint32((horizon - agenda.due[sphere]) * buckets_per_time) + 1] += 1
-    for bucket in range(count):
-        start[bucket + 1] += start[bucket]
+    for n in range(count):
+        start[n + 1] += start[n]
     for sphere in agenda.found[:count]:
         bucket = np.uint32((horizon - agenda.due[sphere]) * buckets_per_time)
         agenda.time[start[bucket]], agenda.sphere[start[bucket]] = agenda.due[sphere], sphere

@@ -12,14 +12,17 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from llvmlite import binding
 from numba.extending import overload
 
-# The kernels allocate nothing, so they need no reference counts (_nrt).
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+# A kernel's whole number of any width or sign. An unsigned index spares a check for negative ones.
+Index: TypeAlias = Any
+# The kernels allocate nothing, so they need no reference counts. `_nrt` is undocumented, but
+# counting would make them much slower; a test guards it.
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 

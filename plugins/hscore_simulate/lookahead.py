@@ -3,7 +3,7 @@
 import numpy as np
 
 from hscore_simulate.agenda import coming
-from hscore_simulate.compiling import compiled
+from hscore_simulate.compiling import Index, compiled
 from hscore_simulate.memory import prefetch, prefetch_range
 from hscore_simulate.neighbours import Lists, prefetch_slots
 from hscore_simulate.prediction import Events
@@ -30,7 +30,7 @@ def look_ahead(lists: Lists, events: Events) -> None:
 
 
 @compiled
-def _coming_pair(events: Events, ahead: int) -> tuple[int, np.int64]:
+def _coming_pair(events: Events, ahead: int) -> tuple[Index, Index]:
     i = coming(events.agenda, ahead)
     return i, np.int64(events.record[i].partner)
 

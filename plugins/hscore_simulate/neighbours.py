@@ -11,7 +11,7 @@ import numpy as np
 from hscore.numerics import Array
 from hscore_simulate import pairs
 from hscore_simulate.bits import append_bits
-from hscore_simulate.compiling import compiled
+from hscore_simulate.compiling import Index, compiled
 from hscore_simulate.memory import aligned, prefetch_range
 from hscore_simulate.tuning import binning
 
@@ -151,7 +151,7 @@ def _sieve(lists: Lists, own: int, start: int, end: int, reach: float) -> int:
 
 
 @compiled
-def _link(lists: Lists, i: int, hits: int) -> bool:
+def _link(lists: Lists, i: Index, hits: int) -> bool:
     """List sphere i with each of the hits that is near enough; False if there is no room."""
     count, room = lists.length, np.uint64(lists.room)
     steps_per_length = 1 / lists.contact_step

@@ -1,7 +1,7 @@
 """Each sphere's next event: a collision, or its arrival half a skin from where it began."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import types
@@ -10,7 +10,7 @@ from hscore.numerics import Array
 from hscore_simulate import agenda, pairs
 from hscore_simulate.agenda import Agenda
 from hscore_simulate.bits import append_bits
-from hscore_simulate.compiling import compiled
+from hscore_simulate.compiling import Index, compiled
 from hscore_simulate.neighbours import Lists
 from hscore_simulate.vectors import Vector, vectorised
 
@@ -50,7 +50,7 @@ def _time_to_leave(lists: Lists, events: Events, i: int) -> float:
 
 
 @compiled
-def _sieve(lists: Lists, events: Events, i: int, now: float, skipped: int, found: int) -> int:
+def _sieve(lists: Lists, events: Events, i: int, now: float, skipped: Index, found: int) -> int:
     """Add to the `found` candidates the slots of those that sphere i may meet before its event."""
     first, end = i * lists.room + skipped, i * lists.room + lists.length[np.uint64(i)]
     until = events.record[np.uint64(i)].time
@@ -88,7 +88,7 @@ def _examine(lists: Lists, events: Events, slot: int, now: float) -> None:
 
 @compiled
 def predict(
-    lists: Lists, events: Events, spheres: Iterable[Any], now: float, done: int, is_start: bool
+    lists: Lists, events: Events, spheres: Iterable[Index], now: float, done: int, is_start: bool
 ) -> None:
     """Schedule the next events of some spheres. Together, their waits for memory overlap."""
     found = 0
