@@ -20,9 +20,14 @@ def write(path: str | os.PathLike[str], states: Sequence["xr.Dataset"]) -> None:
 
     together = states[0]
     if len(states) > 1:
-        scalars = [name for name, values in together.coords.items() if not values.dims]
+        first, *others = xr.align(*states, join="inner")
+        labels = [
+            name
+            for name, values in first.coords.items()
+            if not values.dims or not all(values.variable.equals(one[name]) for one in others)
+        ]
         together = xr.concat(
-            states, "state", data_vars="all", coords=scalars, compat="no_conflicts", join="outer"
+            states, "state", data_vars="all", coords=labels, compat="no_conflicts", join="outer"
         )
     together = together.assign_attrs(source=f"hscore simulate {hscore.__version__}")
     encoding = {name: {"zlib": True} for name, values in together.items() if values.dims}

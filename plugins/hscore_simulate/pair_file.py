@@ -128,9 +128,9 @@ def _dataset(row: Row, ends: Sequence[tuple[Engine, State]]) -> "xr.Dataset":
         "fraction": (_SPECIES[0], list(system.fractions)),
         "period": system.period * largest,
         "snapshots": sum(int(tally.snapshots.sum()) for tally in tallies),
-        **{name: row[name] for name in ("eta", "N", "Z", "Z_std", "flags")},
+        **{name: row[name] for name in ("eta", "N", "Z", "Z_std", "flags", "target", "replicas")},
     }
-    settings = {name: row[name] for name in ("d", "seed", "start", "target", "replicas")}
+    settings = {name: row[name] for name in ("d", "seed", "start")}
     found = xr.Dataset(variables, coordinates, settings | {"cell": "checkerboard"})
     return found if len(system.counts) > 1 else found.squeeze(_SPECIES, drop=True)
 

@@ -133,3 +133,19 @@ def test_a_wrong_file_is_refused_before_the_run(tmp_path, monkeypatch, d, files,
     monkeypatch.chdir(tmp_path)
     with pytest.raises(hscore.InputError, match=reason):
         simulate(d, 0.1, collisions=1e12, **files)
+
+
+@pytest.mark.filterwarnings("ignore:the nearest")
+def test_each_state_in_a_file_has_its_own_fractions_and_length(tmp_path):
+    settings = {"equilibration": 100, "output": tmp_path / "runs.csv", **MIXTURE}
+    settings["pairs"] = tmp_path / "g.nc"
+    simulate(3, 0.3, particles=100, collisions=1e4, **settings)
+    simulate(3, 0.3, particles=100, collisions=2e4, **settings)
+    simulate(3, 0.3, particles=[100, 125], collisions=1e4, **settings)
+    found = xr.load_dataset(tmp_path / "g.nc")
+    assert found.fraction.values.tolist() == [[25 / 100, 75 / 100], [31 / 125, 94 / 125]]
+    assert [one.split()[0] for one in found.target.values] == [
+        "collisions=20000",
+        "collisions=10000",
+    ]
+    assert found.r_bounds.dims == ("r", "bound")
