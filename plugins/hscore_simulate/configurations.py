@@ -1,6 +1,7 @@
 """The last configuration of each run, as GSD or netCDF."""
 
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,18 @@ def check_name(path: Path, d: int) -> None:
             f"a configuration in d = {d} is saved in a file that ends in {' or '.join(suffixes)}, "
             f"not in {path}"
         )
+    if path.suffix == ".gsd" and not find_spec("gsd"):
+        raise hscore.UnsupportedError(f"writing {path} needs the package gsd: pip install gsd")
+
+
+def is_our_gsd(path: Path) -> bool:
+    import gsd.fl  # type: ignore[import-untyped]
+
+    try:
+        with gsd.fl.open(str(path), "r") as file:
+            return bool(file.chunk_exists(0, "log/hscore/eta"))
+    except (OSError, RuntimeError):
+        return False
 
 
 def _wrapped(spheres: Configuration) -> Array:

@@ -13,6 +13,18 @@ from hscore.commands import replacing
 if TYPE_CHECKING:
     import xarray as xr
 
+_SOURCE = "hscore simulate"
+
+
+def is_ours(path: Path) -> bool:
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset("in memory", memory=path.read_bytes()) as file:
+            return str(getattr(file, "source", "")).startswith(_SOURCE)
+    except OSError:
+        return False
+
 
 def write(path: str | os.PathLike[str], states: Sequence["xr.Dataset"]) -> None:
     """Several states lie along a first dimension `state`, and the shorter are filled with NaN."""
@@ -29,7 +41,7 @@ def write(path: str | os.PathLike[str], states: Sequence["xr.Dataset"]) -> None:
         together = xr.concat(
             states, "state", data_vars="all", coords=labels, compat="no_conflicts", join="outer"
         )
-    together = together.assign_attrs(source=f"hscore simulate {hscore.__version__}")
+    together = together.assign_attrs(source=f"{_SOURCE} {hscore.__version__}")
     encoding = {name: {"zlib": True} for name, values in together.items() if values.dims}
     # The netCDF library does not accept every name of a folder.
     with tempfile.TemporaryDirectory() as folder, replacing(path) as temporary:

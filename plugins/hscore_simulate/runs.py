@@ -12,7 +12,7 @@ from typing import Any
 
 import hscore
 from hscore.commands import check_target
-from hscore_simulate import configurations, crystal, estimate, pair_file, tuning
+from hscore_simulate import configurations, crystal, estimate, netcdf, pair_file, tuning
 from hscore_simulate.engine import Row, SimulationError
 from hscore_simulate.jobs import Job
 from hscore_simulate.records import Records
@@ -65,6 +65,14 @@ def _check_files(
         raise hscore.InputError(
             "the runs, the pairs and the configuration each need their own file"
         )
+    for path in filter(None, (pairs, save)):
+        is_ours = configurations.is_our_gsd if Path(path).suffix == ".gsd" else netcdf.is_ours
+        target = check_target(path)
+        if target.exists() and target.stat().st_size and not is_ours(target):
+            raise hscore.FileError(
+                f"{path} is not a file that hscore simulate wrote, so it is left as it is; "
+                "move it, or write somewhere else"
+            )
 
 
 def _doubts(run: Run, row: Row) -> list[str]:

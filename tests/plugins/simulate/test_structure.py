@@ -149,3 +149,19 @@ def test_each_state_in_a_file_has_its_own_fractions_and_length(tmp_path):
         "collisions=10000",
     ]
     assert found.r_bounds.dims == ("r", "bound")
+
+
+@pytest.mark.parametrize(
+    ("option", "name"),
+    [("pairs", "archive.nc"), ("save", "text.nc"), ("save", "hoomd.gsd"), ("save", "text.gsd")],
+)
+def test_only_its_own_files_are_written_over(tmp_path, option, name):
+    xr.Dataset({"Z": 1.0}).to_netcdf(tmp_path / "archive.nc")
+    with gsd.hoomd.open(tmp_path / "hoomd.gsd", "w") as trajectory:
+        trajectory.append(gsd.hoomd.Frame())
+    for suffix in ("nc", "gsd"):
+        (tmp_path / f"text.{suffix}").write_text("notes")
+    with pytest.raises(hscore.FileError, match="left as it is"):
+        simulate(3, 0.3, collisions=1e12, **{option: tmp_path / name})
+    for _ in range(2):
+        simulate(3, 0.3, particles=100, collisions=1e4, **{option: tmp_path / f"own-{name}"})
