@@ -88,7 +88,7 @@ def command(count: int | None, scheduler: str | None, form: str, **settings: Any
                 settings["executor"] = stack.enter_context(workers.local_processes(count))
             report = stack.enter_context(commands.progress("simulated"))
             rows = simulate(**settings, workers=count, progress=report)
-    except hscore.HscoreError as error:
+    except BaseException as error:
         rows = getattr(error, "rows", [])
         raise
     finally:

@@ -3,6 +3,7 @@
 import concurrent.futures as futures
 import contextlib
 import itertools
+import logging
 import math
 import os
 import warnings
@@ -21,6 +22,7 @@ from hscore_simulate.scheduling import carry_out
 from hscore_simulate.system import Run, positive, system, whole
 from hscore_simulate.workers import cores
 
+_log = logging.getLogger("hscore.simulate")
 _PathLike = str | os.PathLike[str]
 _USUAL_COLLISIONS, _MOST_COLLISIONS = 1_000_000, 1e13
 _FINEST_PRECISION, _COARSEST_PRECISION = 1e-6, 0.1
@@ -99,18 +101,37 @@ def _work(
         if progress:
             progress(total - sum(round(one.share_left * size) for one, size in sizes), total)
 
+    def kept() -> str:
+        finished = f"{sum(bool(job.row) for job in jobs)} of {len(jobs)} states are finished"
+        if not records:
+            return f"{finished}; without -o, the work on the others is lost"
+        return (
+            f"{finished}; {records.path} keeps all the work, and the same command goes on from it"
+        )
+
     lost: list[hscore.HscoreError] = []
     with contextlib.ExitStack() as stack:
         pool = executor or stack.enter_context(futures.ThreadPoolExecutor(at_once))
         try:
             carry_out(jobs, pool, at_once, report)
         except SimulationError as error:
-            finished = f"{sum(bool(job.row) for job in jobs)} of {len(jobs)} states are finished"
-            kept = "without -o, the work on the others is lost"
-            if records:
-                kept = f"{records.path} keeps all the work, and the same command goes on from it"
-            lost.append(SimulationError(f"{error}. {finished}; {kept}"))
+            lost.append(SimulationError(f"{error}. {kept()}"))
+        except KeyboardInterrupt:
+            _log.info(kept())
+            raise
     return lost + [job.failure for job in jobs if job.failure]
+
+
+def _hand_over(jobs: Sequence[Job], pairs: _PathLike | None, save: _PathLike | None) -> None:
+    """Write the files of the finished jobs, and warn of their doubts."""
+    finished = [(job, job.row) for job in jobs if job.row]
+    if finished and pairs is not None:
+        pair_file.write(pairs, [(row, job.ends) for job, row in finished])
+    if finished and save is not None:
+        configurations.write(Path(save), [end for job, _ in finished for end in job.ends])
+    for job, row in finished:
+        for doubt in _doubts(job.request.run, row):
+            warnings.warn(f"{job.request.run.system}: {doubt}", hscore.HscoreWarning, stacklevel=3)
 
 
 def simulate(
@@ -144,8 +165,8 @@ def simulate(
     g(r) is written to the netCDF file `pairs`, and the last configurations to `save`.
 
     Up to `workers` runs are under way at once, on the `executor` or else on threads.
-    `progress(done, total)` follows the collisions. If a state fails, the others still run, and the
-    error has their rows as its attribute `rows`.
+    `progress(done, total)` follows the collisions. If a state fails, the others still run. Whatever
+    then ends the call, even Ctrl-C, has the finished rows as its attribute `rows`.
     """
     _check_start(start, len(positive("diameters", diameters)), pairs is not None, free_energy)
     settings = (
@@ -174,19 +195,12 @@ def simulate(
     is_here = isinstance(executor, futures.ProcessPoolExecutor | futures.ThreadPoolExecutor | None)
     memory = estimate.machine_memory() if is_here else math.inf
     at_once = estimate.announce([one for job in jobs for one in job.replicas], workers, memory)
-    failures = _work(jobs, executor, at_once, progress, records)
-
-    finished = [(job, job.row) for job in jobs if job.row]
-    if finished and pairs is not None:
-        pair_file.write(pairs, [(row, job.ends) for job, row in finished])
-    if finished and save is not None:
-        configurations.write(Path(save), [end for job, _ in finished for end in job.ends])
-    for job, row in finished:
-        for doubt in _doubts(job.request.run, row):
-            warnings.warn(f"{job.request.run.system}: {doubt}", hscore.HscoreWarning, stacklevel=2)
-    rows = [row for _, row in finished]
-    if failures:
-        failure = type(failures[0])(". Also, ".join(map(str, failures)))
-        failure.rows = rows  # type: ignore[attr-defined]
-        raise failure
-    return rows
+    try:
+        failures = _work(jobs, executor, at_once, progress, records)
+        _hand_over(jobs, pairs, save)
+        if failures:
+            raise type(failures[0])(". Also, ".join(map(str, failures)))
+    except BaseException as error:
+        error.rows = [job.row for job in jobs if job.row]  # type: ignore[attr-defined]
+        raise
+    return [job.row for job in jobs if job.row]

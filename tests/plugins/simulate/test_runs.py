@@ -31,14 +31,16 @@ def test_a_run_depends_on_its_seed_and_not_on_its_company(expected):
     assert simulate(2, 0.3, **SHORT | {"seed": 6})[0]["Z_N"] != expected[0]["Z_N"]
 
 
-def test_an_interrupted_call_goes_on_in_the_middle_of_a_run(expected, tmp_path):
+def test_an_interrupted_call_goes_on_in_the_middle_of_a_run(expected, tmp_path, caplog):
     def interrupt(done, total):
         if done > total / 2:
             raise KeyboardInterrupt
 
     path, shares = tmp_path / "runs.csv", []
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt) as caught, caplog.at_level(logging.INFO, "hscore"):
         simulate(2, ETAS, workers=1, output=path, progress=interrupt, **SHORT)
+    assert numbers(caught.value.rows) == expected[:1]
+    assert "runs.csv keeps all the work" in caplog.text
     assert len(hscore.read_simulation(path).eta) == 1
     rows = simulate(2, ETAS, output=path, progress=lambda n, all: shares.append(n / all), **SHORT)
     assert numbers(rows) == expected
@@ -89,6 +91,15 @@ def test_the_command_prints_the_states_that_did_not_jam(cli):
     done = cli("simulate", "-d", 2, "--eta", "0.3,0.89", *OPTIONS, "--workers=1", status=2)
     assert done.stdout.splitlines()[1].startswith("0.3 ")
     assert "jam" in done.stderr
+
+
+def test_a_file_that_cannot_be_written_at_the_end_loses_no_row(expected, tmp_path):
+    def block(done, total):
+        (tmp_path / "last.nc").mkdir(exist_ok=True)
+
+    with pytest.raises(hscore.FileError) as caught:
+        simulate(2, 0.3, save=tmp_path / "last.nc", progress=block, **SHORT)
+    assert numbers(caught.value.rows) == expected[:1]
 
 
 def test_the_cost_is_stated_first_and_what_cannot_fit_is_refused(caplog, monkeypatch):
