@@ -9,6 +9,7 @@ from hscore_simulate import neighbours, segment, tuning
 from hscore_simulate.analysis import mean_approach_speed, measured_z
 from hscore_simulate.cell import Cell
 from hscore_simulate.dynamics import CONTACTS, DURATION, VIRIAL
+from hscore_simulate.engine import Row
 from hscore_simulate.order import has_aligned_bonds
 from hscore_simulate.system import Run, System
 
@@ -61,15 +62,17 @@ def _is_caged(run: Run, state: segment.State) -> bool:
     return bool(_travelled(run.system, state) < np.clip(collisions / _GLASSY, _CAGED, 1))
 
 
-def _remembers_its_start(run: Run, collisions: int, z: float, z_std: float) -> bool:
-    """Whether what is left of the start can move Z by more than its error.
+def about_the_start(run: Run, pooled: Row) -> list[str]:
+    """A flag if what is left of the start can move Z by more than its error.
 
     Spheres just pushed apart collide too often. The surplus, up to Z - 1 collisions of each sphere,
-    fades exponentially as they collide.
+    fades exponentially as they collide. Replicas share this bias, so their mean's error counts.
     """
-    surplus = (z - 1) * math.exp(-run.equilibration / (_FADING * (z - 1)))
-    measured = 2 * collisions / run.system.particles
-    return (z - 1) * surplus / measured > z_std
+    excess = pooled["Z_N"] - 1
+    surplus = excess * math.exp(-run.equilibration / (_FADING * excess))
+    measured = 2 * pooled["collisions"] / (pooled["replicas"] * run.system.particles)
+    is_biased = excess * surplus / measured > pooled["Z_N_std"]
+    return ["not equilibrated: the equilibration is too short"] if is_biased else []
 
 
 def about(run: Run, state: segment.State, blocks: Array) -> list[str]:
@@ -78,9 +81,6 @@ def about(run: Run, state: segment.State, blocks: Array) -> list[str]:
     early, _, late = (measured_z(system, part) for part in np.array_split(blocks, 3))
     speed = blocked_ratio(blocks[:, VIRIAL], contacts)
     signs = {
-        "the equilibration is too short": _remembers_its_start(
-            run, state.collisions, *measured_z(system, blocks)
-        ),
         "the pressure drifts": abs(early[0] - late[0])
         > _DRIFT_SIGMAS * math.hypot(early[1], late[1]),
         "the error grows with the block length": not blocked_ratio(contacts, duration).has_plateau,

@@ -127,7 +127,8 @@ class Fluid:
         }
 
     def results(self, pooled: Row) -> Row:
-        return analysis.for_infinite_system(self.run.system, pooled)
+        flags = pooled["flags"] + doubts.about_the_start(self.run, pooled)
+        return analysis.for_infinite_system(self.run.system, pooled | {"flags": flags})
 
     def configuration(self, state: State) -> Configuration:
         system = self.run.system

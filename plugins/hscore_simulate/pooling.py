@@ -32,4 +32,4 @@ def pooled(replicas: Sequence[Row]) -> Row:
         if len(replicas) > 1 and _disagree(values, errors):
             flags.append(f"the replicas disagree on {name}")
             found[f"{name}_std"] = float(np.std(values, ddof=1)) / math.sqrt(len(replicas))
-    return found | {"flags": flags}
+    return found | {"flags": flags, "replicas": len(replicas)}

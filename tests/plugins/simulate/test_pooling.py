@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import hscore
 from hscore_simulate import fluid, simulate, tuning
 from hscore_simulate.analysis import mean_approach_speed
 from hscore_simulate.dynamics import DURATION
@@ -27,6 +28,13 @@ def test_replicas_are_independent_and_pooled():
     assert 0 < abs(many["Z_N"] - one["Z_N"]) < 4 * one["Z_N_std"]
     # One error, from 16 blocks, is itself uncertain by 18 %.
     assert one["Z_N_std"] / many["Z_N_std"] == pytest.approx(4, rel=3 * 0.18)
+
+
+def test_a_bias_that_hides_in_one_replicas_error_is_flagged_in_their_mean():
+    hasty = {"particles": 200, "collisions": 4000, "equilibration": 6}
+    assert simulate(2, 0.4, **hasty)[0]["flags"] == ""
+    with pytest.warns(hscore.HscoreWarning, match="equilibration is too short"):
+        simulate(2, 0.4, replicas=64, **hasty)
 
 
 def test_replicas_share_the_work_of_a_precision():
