@@ -20,8 +20,8 @@ from numba.extending import overload
 
 # A kernel's whole number of any width or sign. An unsigned index spares a check for negative ones.
 Index: TypeAlias = Any
-# The kernels allocate nothing, so they need no reference counts. `_nrt` is undocumented, but
-# counting would make them much slower; a test guards it.
+# The kernels allocate nothing, so they need no reference counts, which cost a few per cent. A test
+# guards the undocumented `_nrt`, which turns them off.
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -4,7 +4,12 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from numba import TypingError, njit, types
+
+from hscore_simulate import compiling
+from hscore_simulate.vectors import vectorised
 
 FILES = {
     "__init__.py": "",
@@ -60,6 +65,8 @@ def test_code_is_kept_until_any_file_that_it_uses_changes(package):
 
 
 def test_two_dimensions_write_no_file_in_common_so_cannot_corrupt_one(package):
+    """This rests on Numba naming its files after a function's __qualname__."""
+
     def cached():
         return {path: path.read_bytes() for path in package.rglob("*.nb?")}
 
@@ -77,3 +84,19 @@ def test_it_runs_where_nothing_can_be_written(package):
     blocked.write_text("a file in place of the folder, which stops even the superuser")
     assert totals(package, 3, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == ([6], 0)
     assert not list(package.parent.rglob("*.nb?"))
+
+
+def test_numbas_undocumented_option_nrt_still_turns_reference_counts_off():
+    """If it goes, drop it from compiling.py: that changes no number, and costs a few per cent."""
+    with pytest.raises((TypingError, RuntimeError), match="NRT"):
+        njit(**compiling._OPTIONS)(lambda: np.zeros(1))()
+
+
+def test_numbas_undocumented_helpers_still_serve_an_intrinsic():
+    """types.StarArgTuple, cgutils.unpack_tuple and get_or_insert_function, context.make_array."""
+
+    @vectorised(types.float64)
+    def root_of_sum(width, row, first):
+        return row.load(first, width).fold().llvm("sqrt")
+
+    assert njit(lambda row: root_of_sum((0,) * 4, row, 1))(np.array([9.0, 1, 3, 5, 7])) == 4
