@@ -47,7 +47,11 @@ def _print_table(rows: Sequence[_Row]) -> None:
 @commands.list_option("--eta", required=True, help="Packing fractions: 0.3,0.4 or START:STOP:STEP.")
 @commands.list_option("--particles", help="Numbers of spheres; 1024, or more if the cell needs it.")
 @click.option("--collisions", type=float, help="How many to measure; 1e6 without --precision.")
-@click.option("--precision", type=float, help="Run until the relative error of Z_N is this.")
+@click.option(
+    "--precision",
+    type=float,
+    help="Run until the relative error of Z_N is this. The stated error can be up to 18 % more.",
+)
 @click.option("--seed", default=0, help="The same seed gives the same numbers.")
 @commands.list_option("--diameters", default=["1"], help="Diameters of a mixture's species.")
 @commands.list_option("--fractions", help="Their number fractions.")
