@@ -23,6 +23,9 @@ _CAGED = 0.2
 _GLASSY = 1000
 # An ideal gas has this many neighbours for each axis within the reach at which bonds are sought.
 _NEIGHBOURS_PER_AXIS = 4
+# Above this Z the pressure has a slow part, which the blocks of a run miss if it has fewer than
+# so many collisions of each sphere.
+_DENSE_Z, _LONG_ENOUGH = 8, 1000
 
 
 def _is_ordered(system: System, positions: Array) -> bool:
@@ -62,6 +65,11 @@ def _is_caged(run: Run, state: segment.State) -> bool:
     return bool(_travelled(run.system, state) < np.clip(collisions / _GLASSY, _CAGED, 1))
 
 
+def _collisions_per_sphere(run: Run, pooled: Row) -> float:
+    """Those that one replica measured."""
+    return float(2 * pooled["collisions"] / (pooled["replicas"] * run.system.particles))
+
+
 def about_the_start(run: Run, pooled: Row) -> list[str]:
     """A flag if what is left of the start can move Z by more than its error.
 
@@ -70,8 +78,7 @@ def about_the_start(run: Run, pooled: Row) -> list[str]:
     """
     excess = pooled["Z_N"] - 1
     surplus = excess * math.exp(-run.equilibration / (_FADING * excess))
-    measured = 2 * pooled["collisions"] / (pooled["replicas"] * run.system.particles)
-    is_biased = excess * surplus / measured > pooled["Z_N_std"]
+    is_biased = excess * surplus / _collisions_per_sphere(run, pooled) > pooled["Z_N_std"]
     return ["not equilibrated: the equilibration is too short"] if is_biased else []
 
 
@@ -91,3 +98,19 @@ def about(run: Run, state: segment.State, blocks: Array) -> list[str]:
     }
     doubts = ["crystallised"] if _is_crystalline(system, state.positions) else []
     return doubts + [f"not equilibrated: {sign}" for sign, seen in signs.items() if seen]
+
+
+def to_warn_of(run: Run, row: Row) -> list[str]:
+    """A finished row's flags, and lesser doubts, which are no reason to leave it out."""
+    doubts = [row["flags"]] if row["flags"] else []
+    is_dense_fluid = row["phase"] == "fluid" and row["Z_N"] > _DENSE_Z
+    if not doubts and is_dense_fluid and _collisions_per_sphere(run, row) < _LONG_ENOUGH:
+        doubts.append(
+            "the run is short for so dense a fluid, and its true error may be a third larger than "
+            f"stated; measure at least {_LONG_ENOUGH * run.system.particles // 2:,} collisions"
+        )
+    if run.precision and row["cell_shift_std"] > run.precision * row["Z"]:
+        doubts.append(
+            "the cell's shift is less certain than the precision asked; use more particles"
+        )
+    return doubts

@@ -13,8 +13,8 @@ from typing import Any
 
 import hscore
 from hscore.commands import check_target
-from hscore_simulate import configurations, crystal, estimate, netcdf, pair_file, tuning
-from hscore_simulate.engine import Row, SimulationError
+from hscore_simulate import configurations, crystal, doubts, estimate, netcdf, pair_file, tuning
+from hscore_simulate.engine import SimulationError
 from hscore_simulate.jobs import Job
 from hscore_simulate.records import Records
 from hscore_simulate.request import Request
@@ -77,15 +77,6 @@ def _check_files(
             )
 
 
-def _doubts(run: Run, row: Row) -> list[str]:
-    doubts = [row["flags"]] if row["flags"] else []
-    if run.precision and row["cell_shift_std"] > run.precision * row["Z"]:
-        doubts.append(
-            "the cell's shift is less certain than the precision asked; use more particles"
-        )
-    return doubts
-
-
 def _work(
     jobs: Sequence[Job],
     executor: futures.Executor | None,
@@ -130,7 +121,7 @@ def _hand_over(jobs: Sequence[Job], pairs: _PathLike | None, save: _PathLike | N
     if finished and save is not None:
         configurations.write(Path(save), [end for job, _ in finished for end in job.ends])
     for job, row in finished:
-        for doubt in _doubts(job.request.run, row):
+        for doubt in doubts.to_warn_of(job.request.run, row):
             warnings.warn(f"{job.request.run.system}: {doubt}", hscore.HscoreWarning, stacklevel=3)
 
 

@@ -1,6 +1,6 @@
 """The simulator against what others measured, and its error bars against its scatter.
 
-Prints the figures of docs/simulation.md in about six core-minutes.
+Prints the figures of docs/simulation.md in about seven core-minutes.
 """
 
 import collections
@@ -11,12 +11,14 @@ import time
 import warnings
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 import hscore
 import hscore_catalog
 from hscore.numerics import sphere_volume
-from hscore_simulate import simulate
+from hscore_simulate import analysis, segment, simulate, tuning
+from hscore_simulate.system import Run, system
 
 # Li et al., J. Chem. Phys. 157, 234111 (2022): N, η, and Pσ²/kT in a square box. Their errors
 # are thirty times smaller than ours.
@@ -70,6 +72,28 @@ def scatter():
         )
 
 
+def pieces():
+    """One long run, cut into short ones of so many collisions for each sphere."""
+    states = (2, 0.62, 256, 1e7), (2, 0.66, 256, 1e7), (3, 0.45, 256, 1e7), (9, 0.0195, 512, 8e6)
+    for d, eta, particles, collisions in states:
+        run = Run(system(d, eta, particles, [1], None), 1, 400, int(collisions), None)
+        plan = attrs.evolve(tuning.plan(run), block=particles // 4, segment=2000 * particles)
+        state, parts = None, []
+        while not state or state.collisions < collisions:
+            state, blocks = segment.advance(run, plan, state)
+            parts.append(blocks)
+        blocks = np.concatenate(parts)  # each has half a collision of each sphere
+        for length in (100, 400, 1000):
+            count = len(blocks) // (2 * length)
+            runs = np.split(blocks[: count * 2 * length], count)
+            z, errors = np.array([analysis.measured_z(run.system, one) for one in runs]).T
+            ratio = z.std(ddof=1) / math.sqrt(np.mean(errors**2))
+            print(
+                f"d = {d}, Z = {z.mean():.1f}, {length} collisions a sphere: scatter/error = "
+                f"{ratio:.2f} ± {ratio / math.sqrt(2 * count):.2f}"
+            )
+
+
 def stored(name):
     lines = (hscore_catalog.FOLDER / "runs" / name).read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
@@ -116,5 +140,5 @@ def sizes():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hscore.HscoreWarning)  # flags are printed
-    for part in (published, dilute, scatter, sampling, sizes, starts):
+    for part in (published, dilute, scatter, pieces, sampling, sizes, starts):
         part()

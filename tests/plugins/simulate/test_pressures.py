@@ -92,6 +92,13 @@ def test_wrong_results_that_look_steady_are_flagged(d, eta, settings, flag):
         simulate(d, eta, **{"collisions": 5e5} | settings)
 
 
+def test_a_short_run_near_freezing_warns_of_its_error_and_keeps_its_place():
+    with pytest.warns(hscore.HscoreWarning, match="third larger.*128,000 collisions"):
+        (row,) = simulate(3, 0.46, particles=256, collisions=5e4, replicas=3)
+    assert row["flags"] == ""
+    simulate(3, 0.46, particles=256, collisions=128_000)
+
+
 def test_a_grown_start_reaches_the_same_fluid():
     eta, z = published(3, "bannerman", 0.8)
     (row,) = simulate(3, eta, particles=256, collisions=3e5, start="grow")
