@@ -57,7 +57,7 @@ def schedule(agenda: Agenda, sphere: Index, time: float) -> None:
 
 
 @compiled
-def take(agenda: Agenda, now: float) -> Index:
+def take(agenda: Agenda, now: float) -> int:
     """The sphere whose event is next, or -1 if that entry has been superseded."""
     state = agenda.state[0]
     if state.count >= len(agenda.due) - BITS:  # full of superseded entries
@@ -67,13 +67,13 @@ def take(agenda: Agenda, now: float) -> Index:
     state.count -= 1
     place = np.uint64(state.count)
     sphere = agenda.sphere[place]
-    return np.int64(sphere) if agenda.due[sphere] == agenda.time[place] else -1
+    return int(np.int64(sphere)) if agenda.due[sphere] == agenda.time[place] else -1
 
 
 @compiled
-def coming(agenda: Agenda, ahead: int) -> Index:
+def coming(agenda: Agenda, ahead: int) -> int:
     """The sphere that is likely to be taken so many turns from now."""
-    return np.int64(agenda.sphere[max(agenda.state[0].count - ahead, 0)])
+    return int(np.int64(agenda.sphere[max(agenda.state[0].count - ahead, 0)]))
 
 
 @compiled

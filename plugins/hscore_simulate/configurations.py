@@ -99,7 +99,7 @@ def write(path: Path, ends: Sequence[tuple[Engine, State]]) -> None:
     if path.suffix == ".nc":
         netcdf.write(path, [_dataset(*one) for one in last])
         return
-    import gsd.hoomd  # type: ignore[import-untyped]
+    import gsd.hoomd
 
     with replacing(path) as temporary, gsd.hoomd.open(temporary, "w") as file:
         file.extend(_frame(*one) for one in last)
