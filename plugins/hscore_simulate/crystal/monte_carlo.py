@@ -102,7 +102,8 @@ class MonteCarlo:
 
     def _batch(self, cages: chords.Cages, u: Array, number: int) -> Array:
         """Move the spheres in place, with their centre of mass at zero, and return the sums."""
-        rng = np.random.default_rng([self.run.random_numbers().integers(2**63), number])
+        key = int(self.run.random_numbers().integers(2**63))
+        rng = np.random.default_rng([key, number])
         shape = (self._rounds, *self._shape)
         fractions = rng.random(shape, np.float32)
         slacks = np.full(shape, np.inf, np.float32)
