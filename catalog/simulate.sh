@@ -148,6 +148,11 @@ pairs() {
     for length in short long; do all_pairs; done
     between d3 3 1024 0.425,0.47,0.5 7.2e7 --equilibration 400
     between d2 2 2048 0.55,0.625,0.665 4.5e7 --equilibration 1000
+    between d5 5 2048 0.205 1.5e7 --equilibration 400
+    between d6 6 4096 0.12 1e7 --equilibration 300
+    between d7 7 4096 0.069 8e6 --equilibration 300
+    between d8 8 4096 0.038 6e6 --equilibration 300
+    between d9 9 4096 0.0215 6e6 --equilibration 300
     between d3-1-0.4 3 2048 0.42 2.4e7 --diameters 1,0.4 --fractions 0.25,0.75
     between d3-1-0.7 3 2048 0.5 3.6e7 --diameters 1,0.7 --fractions 0.25,0.75
 }
