@@ -20,6 +20,7 @@ def hscore_approximant_builders() -> Iterator[hscore.Method]:
         recommended=True,
         phase="crystal",
         fallback=True,
+        takes_simulations=True,
     )
     crystals = [
         (

@@ -72,14 +72,15 @@ def _points(sets: Sequence[hscore.Simulation], quantity: str) -> Points:
     return Points(*np.reshape(rows, (-1, 3)).T)
 
 
-def reference_crystal(series: hscore.VirialSeries) -> hscore.Form:
-    sets = hscore.simulations(series.d, "crystal")
-    z, energy = _points(sets, "Z"), _points(sets, "excess_free_energy")
+def reference_crystal(
+    series: hscore.VirialSeries, simulations: Sequence[hscore.Simulation]
+) -> hscore.Form:
+    z, energy = _points(simulations, "Z"), _points(simulations, "excess_free_energy")
     close_packing = hscore.landmark(series.d, "close_packing")
     if not close_packing or len(set(z.eta)) < _FEWEST_DENSITIES or not len(energy.eta):
         raise hscore.UnsupportedError(
             f"the fit needs close packing, the crystal's Z at {_FEWEST_DENSITIES} densities, and "
-            "its free energy at one; these are not all installed"
+            "its free energy at one, each with an error and for an infinite system"
         )
     found = fit(Basis(series.d, close_packing, float(z.eta.min())), z, energy)
     freedom = found.degrees_of_freedom

@@ -170,6 +170,13 @@ def test_the_fits_error_bars_are_its_covariance():
     assert eos.uncertainty("compressibility_factor", eta) == pytest.approx(z_std, rel=0.08)
 
 
+def test_the_fit_is_scored_on_runs_that_it_has_not_seen():
+    cell = hscore.compare("reference-crystal", 5, samples=0).squeeze()
+    fitted = np.sqrt(np.nanmean(cell.crystal_deviation**2))
+    assert fitted < cell.held_out_error < 5e-4  # the accuracy that is promised
+    assert np.isfinite(cell.held_out_dense_error)
+
+
 def test_runs_that_contradict_the_rest_are_refused(register):
     register(
         hscore.Simulation("off", 4, [0.4], [10.7], [1e-3], phase="crystal", particles=math.inf)
