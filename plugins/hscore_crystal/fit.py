@@ -16,6 +16,9 @@ from hscore.numerics import Array, polyval
 _FEWEST_TERMS = 3
 # Akaike's: a term must lower χ² by this much to count.
 _COST_OF_A_TERM = 2
+# Runs share the doubt about the shifts for size, which does not average away. So all the Z may
+# also move together, and all the free energies, by this share of each one's variance.
+_SHARED_VARIANCE = 0.5
 
 
 class Points(NamedTuple):
@@ -77,8 +80,11 @@ def _fit_with(terms: int, basis: Basis, z: Points, energy: Points) -> Fit:
     std = np.append(z.std, energy.std)
     design, target = design / std[:, None], (np.append(z.value, energy.value) - known) / std
     left, strengths, right = np.linalg.svd(design, full_matrices=False)
-    root = right.T / strengths
-    mean = root @ (target @ left)
+    response = (right.T / strengths) @ left.T  # of the a_k, to each run's moving by its error
+    mean = response @ target
+    of_z, of_energy = np.split(response, [len(z.eta)], axis=1)
+    together = np.column_stack([of_z.sum(axis=1), of_energy.sum(axis=1)])
+    root = np.hstack([response, np.sqrt(_SHARED_VARIANCE) * together])
     return Fit(basis, mean, root, float(np.sum((design @ mean - target) ** 2)), len(std) - terms)
 
 

@@ -35,7 +35,7 @@ class Fitted(hscore.FreeEnergy):
         return True
 
     def replicas(self, count: int, rng: np.random.Generator) -> hscore.Form:
-        normals = rng.standard_normal((count, len(self.found.mean)))
+        normals = rng.standard_normal((count, self.found.root.shape[1]))
         return _equation(self.found, self.found.mean + normals @ self.found.root.T)
 
 

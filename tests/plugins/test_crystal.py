@@ -142,25 +142,35 @@ def test_phases_that_are_left_out():
         names(d=2)
 
 
-def test_the_fit_finds_a_known_crystal_within_its_errors():
-    """Speedy's formula is no polynomial, and its free energy here is the host's integral."""
+@pytest.mark.parametrize("shared", [0, 0.5])
+def test_the_fit_finds_a_known_crystal_within_its_errors(shared):
+    """Speedy's formula is no polynomial, and its free energy here is the host's integral.
+
+    The runs have the `shared` part of their variance in common.
+    """
     truth, rng = hscore.build("speedy-crystal", 3), np.random.default_rng(0)
     (data,) = hscore.simulations(3, "crystal")
     basis, at = fit.Basis(3, truth.domain_end, data.eta.min()), np.array([0.544, 0.6, 0.69])
-    anchor, misses = np.array([0.62]), []
+    anchors, anchor_std, misses = np.array([0.545, 0.63]), np.full(2, 6e-5), []
+
+    def measured(eta, exact, std):
+        own, common = rng.normal(size=len(eta)), rng.normal()
+        errors = np.sqrt(1 - shared) * own + np.sqrt(shared) * common
+        return fit.Points(eta, exact(eta) + std * errors, std)
+
     for _ in range(100):
-        z = rng.normal(truth.compressibility_factor(data.eta), data.Z_std)
-        energy = rng.normal(truth.excess_free_energy(anchor), 1e-5)
-        points = fit.Points(data.eta, z, data.Z_std), fit.Points(anchor, energy, np.array([1e-5]))
-        found = fit.fit(basis, *points)
+        z = measured(data.eta, truth.compressibility_factor, data.Z_std)
+        found = fit.fit(basis, z, measured(anchors, truth.excess_free_energy, anchor_std))
         fitted, z_std = found.z(at)
         energy_std = np.linalg.norm(
             basis.in_free_energy(len(found.mean), at)[1] @ found.root, axis=1
         )
         energy_miss = basis.free_energy(found.mean, at) - truth.excess_free_energy(at)
         misses += [(fitted - truth.compressibility_factor(at)) / z_std, energy_miss / energy_std]
-    # 100 draws give an RMS to 7 %, and choosing the number of terms adds a little.
-    assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(1, abs=0.25)
+    # A value that rests on n runs alike has the variance (1 - shared)/n + shared, and is given
+    # 1/n + 1/2. Here n is about 2, and 100 draws give an RMS to 7 %.
+    expected = np.sqrt((1 + shared) / 2)
+    assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(expected, rel=0.2)
 
 
 def test_the_fits_error_bars_are_its_covariance():
