@@ -23,6 +23,7 @@ from hscore.numerics import Array, Solution
 from hscore_structure import correction, verlet
 from hscore_structure.reference import Bridge
 
+# Of each a_mn, for the slopes.
 STEP = 3e-3
 MOST_ROUNDS, LONGEST_STEP = 12, 0.15
 # The slopes are found again while a round changes the correction by more than the first of these.
@@ -171,11 +172,13 @@ def fit(runs: Sequence[Run]) -> tuple[Linear, Array]:
     raise RuntimeError(f"the fit at d = {basis.d} has not settled")
 
 
-def leave_out(runs: Sequence[Run], problem: Linear, constants: Array) -> None:
+def leave_out(runs: Sequence[Run], problem: Linear, constants: Array) -> float:
     """Fits again without each run's g. Prints how far that moves g and S at the run's state, the
     largest bar of g without it, and the run's RMS miss in those bars and its own noise.
+
+    Returns the factor by which the bars must be widened, for the RMS of all those misses to be 1.
     """
-    whole = problem.posterior(constants)[0]
+    whole, judged = problem.posterior(constants)[0], []
     for index, run in enumerate(runs):
         rest = problem.without_g(index)
         mean, root = rest.posterior(rest.likeliest_prior(constants))
@@ -186,12 +189,21 @@ def leave_out(runs: Sequence[Run], problem: Linear, constants: Array) -> None:
         near = min(len(std), NEAR_BINS) // MERGED_BINS * MERGED_BINS
         merge = np.eye(near, len(std)).reshape(-1, MERGED_BINS, len(std)).sum(axis=1)
         misses = merge @ (problem.data[index][:-1] - slopes @ mean)
-        variances = MERGED_BINS + ((merge @ slopes @ root) ** 2).sum(axis=1)
+        variances = ((merge @ slopes @ root) ** 2).sum(axis=1)
+        judged.append([misses**2, variances])
         print(
             f"{run.state.d}  {run.state.eta:<8g}{moved:8.4f}"
             f"{100 * abs(factors[0] / factors[1] - 1).max():8.2f}{bar:8.4f}"
-            f"{np.sqrt(np.mean(misses**2 / variances)):8.2f}"
+            f"{np.sqrt(np.mean(misses**2 / (MERGED_BINS + variances))):8.2f}"
         )
+    squares, variances = np.hstack(judged)
+    # The mean of so many squares scatters by itself.
+    allowed = 1 + math.sqrt(2 / len(squares))
+    return next(
+        float(factor)
+        for factor in np.arange(1, 10, 0.1)
+        if np.mean(squares / (MERGED_BINS + factor**2 * variances)) < allowed
+    )
 
 
 @np.errstate(all="ignore")
@@ -204,8 +216,10 @@ def main(dimensions: Sequence[int]) -> None:
         usable = [one for one in pure if d > 2 or one.eta < DISKS_END]
         runs = [Run.of(one, eos) for one in sorted(usable, key=lambda one: one.eta)]
         problem, constants = fit(runs)
-        leave_out(runs, problem, constants)
+        widening = leave_out(runs, problem, constants)
+        print(f"{d}  the bars are widened {widening:.1f} times", flush=True)
         mean, root = problem.posterior(constants)
+        root *= widening
         shape = [len(one) for one in problem.basis.centres]
         correction.store(
             correction.Correction(problem.basis, mean.reshape(shape), root.reshape(*shape, -1))
