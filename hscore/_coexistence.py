@@ -62,7 +62,14 @@ def preferred_equation(phase: str, d: int) -> EquationOfState | None:
 def _usual(phase: str, d: int) -> EquationOfState:
     if eos := registry().remembered(("usual", phase, d), lambda: preferred_equation(phase, d)):
         return eos
-    raise UnsupportedError(f"no installed method gives the free energy of a {phase} at d = {d}")
+    reasons = [f"no installed method gives the free energy of a {phase} at d = {d}"]
+    for method in installed(Method):
+        if method.phase == phase and method.recommended:
+            try:
+                build(method.name, d)
+            except HscoreError as error:
+                reasons.append(str(error))
+    raise UnsupportedError("; ".join(reasons))
 
 
 def _phases(

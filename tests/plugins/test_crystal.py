@@ -138,7 +138,7 @@ def test_phases_that_are_left_out():
     assert names("hall-crystal", d=3) == ("reference", "hall-crystal")
     with pytest.raises(hscore.InputError, match="give the dimension"):
         names()
-    with pytest.raises(hscore.UnsupportedError, match="free energy of a crystal at d = 2"):
+    with pytest.raises(hscore.UnsupportedError, match=r"crystal at d = 2; .* is for d = 3, 4"):
         names(d=2)
 
 
@@ -193,6 +193,8 @@ def test_runs_that_contradict_the_rest_are_refused(register):
     )
     with pytest.raises(hscore.BuildError, match="contradict each other"):
         hscore.build("reference-crystal", 4)
+    with pytest.raises(hscore.UnsupportedError, match="contradict each other"):
+        hscore.coexistence(d=4)
 
 
 def test_the_command(cli):
