@@ -42,6 +42,7 @@ pressures() {
 
     fluid 4 1024 0.04:0.24:0.04
     fluid 4 2048 0.28
+    fluid 4 4096 0.3
     top 4 4096 0.32
     past 4 4096 0.33,0.345
 
@@ -65,6 +66,7 @@ pressures() {
     fluid 8 1024 0.0045:0.018:0.0045
     fluid 8 2048 0.0225
     fluid 8 3072 0.027,0.031
+    fluid 8 6144 0.034
     top 8 6144 0.03515625
     run past-the-fluid 8 3072 0.036,0.037 1.52e-4
 
@@ -78,17 +80,18 @@ pressures() {
 pushed() { simulate dense "$1" "$2" "$3" --equilibration "$4" --collisions "$5"; }
 dense_pushed() {
     pushed 4 4096 0.385 8000 4e7; pushed 4 4096 0.372 4000 3e7; pushed 4 4096 0.358 2000 2e7
-    pushed 5 8192 0.248 3000 3e7; pushed 5 6144 0.235 2000 2e7; pushed 5 4096 0.22 1000 2e7
+    pushed 5 8192 0.248 12000 6e7; pushed 5 6144 0.235 2000 2e7; pushed 5 4096 0.22 1000 2e7
     pushed 6 8192 0.153 2000 3e7; pushed 6 4096 0.142 1500 2e7; pushed 6 4096 0.13 1000 2e7
     pushed 7 8192 0.091 1500 2.5e7; pushed 7 4096 0.083 1000 2e7; pushed 7 4096 0.075 1000 1.6e7
     pushed 8 6144 0.053 1500 2.5e7; pushed 8 6144 0.0475 1000 2e7; pushed 8 3072 0.042 1000 1.6e7
     pushed 9 8192 0.0302 1500 2e7; pushed 9 6144 0.027 1000 2e7; pushed 9 3072 0.0235 1000 1.6e7
 }
-grown() {
-    simulate dense "$1" "$2" "$3" --equilibration "$4" --collisions "$5" --start grow \
+grown() {  # measured for so many collisions, times $factor
+    collisions=$(awk "BEGIN { print $5 * $factor }")
+    simulate dense "$1" "$2" "$3" --equilibration "$4" --collisions "$collisions" --start grow \
         --pairs "$folder/pairs/dense-d$1-$3.nc"
 }
-dense_grown() {
+all_grown() {
     grown 4 4096 0.385 4000 6e7; grown 5 8192 0.248 1500 2.2e7; grown 6 8192 0.153 1000 2.2e7
     grown 7 8192 0.091 750 2.4e7; grown 8 6144 0.053 750 1.8e7; grown 9 8192 0.0302 750 1.5e7
     grown 4 4096 0.372 2000 4.5e7; grown 5 6144 0.235 1000 1.8e7; grown 6 4096 0.142 750 1.8e7
@@ -96,6 +99,7 @@ dense_grown() {
     grown 4 4096 0.358 1000 2.2e7; grown 5 4096 0.22 500 1.5e7; grown 6 4096 0.13 500 1.5e7
     grown 7 4096 0.075 500 1.2e7; grown 8 3072 0.042 500 1.2e7; grown 9 3072 0.0235 500 1.2e7
 }
+dense_grown() { for factor in 1 3; do all_grown; done; }
 
 # g(r) is measured briefly everywhere, and those runs are then extended to the second length.
 pairs_of_fluid() {  # D, PARTICLES, EQUILIBRATION, DILUTE ETA, DENSER ETA, and two COLLISIONS
