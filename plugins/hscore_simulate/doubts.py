@@ -26,6 +26,8 @@ _NEIGHBOURS_PER_AXIS = 4
 # Above this Z the pressure has a slow part, which the blocks of a run miss if it has fewer than
 # so many collisions of each sphere.
 _DENSE_Z, _LONG_ENOUGH = 8, 1000
+# Above this Z that slow part outlasts the blocks of even a long run.
+_SLOW_Z = 16
 
 
 def _is_ordered(system: System, positions: Array) -> bool:
@@ -104,6 +106,11 @@ def to_warn_of(run: Run, row: Row) -> list[str]:
     """A finished row's flags, and lesser doubts, which are no reason to leave it out."""
     doubts = [row["flags"]] if row["flags"] else []
     is_dense_fluid = row["phase"] == "fluid" and row["Z_N"] > _DENSE_Z
+    if not doubts and is_dense_fluid and row["Z_N"] > _SLOW_Z:
+        doubts.append(
+            "so dense a fluid fluctuates slowly, and its true error may be twice that stated; "
+            "the scatter over several seeds is the surer error"
+        )
     if not doubts and is_dense_fluid and _collisions_per_sphere(run, row) < _LONG_ENOUGH:
         doubts.append(
             "the run is short for so dense a fluid, and its true error may be a third larger than "
