@@ -86,20 +86,34 @@ dense_pushed() {
     pushed 8 6144 0.053 1500 2.5e7; pushed 8 6144 0.0475 1000 2e7; pushed 8 3072 0.042 1000 1.6e7
     pushed 9 8192 0.0302 1500 2e7; pushed 9 6144 0.027 1000 2e7; pushed 9 3072 0.0235 1000 1.6e7
 }
-grown() {  # measured for so many collisions, times $factor
-    collisions=$(awk "BEGIN { print $5 * $factor }")
-    simulate dense "$1" "$2" "$3" --equilibration "$4" --collisions "$collisions" --start grow \
+grown() {
+    simulate dense "$1" "$2" "$3" --equilibration "$4" --collisions "$5" --start grow \
         --pairs "$folder/pairs/dense-d$1-$3.nc"
 }
-all_grown() {
-    grown 4 4096 0.385 4000 6e7; grown 5 8192 0.248 1500 2.2e7; grown 6 8192 0.153 1000 2.2e7
+dense_grown() {
+    grown 4 4096 0.385 4000 6e7; grown 5 8192 0.248 1500 2.2e7
     grown 7 8192 0.091 750 2.4e7; grown 8 6144 0.053 750 1.8e7; grown 9 8192 0.0302 750 1.5e7
     grown 4 4096 0.372 2000 4.5e7; grown 5 6144 0.235 1000 1.8e7; grown 6 4096 0.142 750 1.8e7
     grown 7 4096 0.083 500 1.8e7; grown 8 6144 0.0475 500 1.5e7; grown 9 6144 0.027 500 1.5e7
     grown 4 4096 0.358 1000 2.2e7; grown 5 4096 0.22 500 1.5e7; grown 6 4096 0.13 500 1.5e7
     grown 7 4096 0.075 500 1.2e7; grown 8 3072 0.042 500 1.2e7; grown 9 3072 0.0235 500 1.2e7
+    # The slowest states go on for three times as long.
+    grown 4 4096 0.385 4000 1.8e8; grown 5 8192 0.248 1500 6.6e7; grown 7 8192 0.091 750 7.2e7
+    grown 9 8192 0.0302 750 4.5e7; grown 5 6144 0.235 1000 5.4e7; grown 6 4096 0.142 750 5.4e7
 }
-dense_grown() { for factor in 1 3; do all_grown; done; }
+again() {  # D, PARTICLES, ETA, EQUILIBRATION, COLLISIONS, START, and more options
+    d=$1 particles=$2 eta=$3 equilibration=$4 collisions=$5 start=$6
+    shift 6
+    hscore simulate -o "$folder/dense.csv" -d "$d" --particles "$particles" --eta "$eta" --seed 2 \
+        --equilibration "$equilibration" --collisions "$collisions" --start "$start" $options "$@"
+}
+dense_again() {
+    again 4 4096 0.385 16000 3e8 fluid; again 4 4096 0.372 4000 1e8 fluid
+    again 4 4096 0.358 2000 5e7 fluid
+    again 5 8192 0.248 4000 8e7 fluid; again 5 8192 0.248 4000 8e7 grow
+    again 6 8192 0.153 4000 1e8 grow --pairs "$folder/pairs/dense-d6-0.153.nc"
+    again 9 8192 0.0302 3000 3e7 fluid
+}
 
 # g(r) is measured briefly everywhere, and those runs are then extended to the second length.
 pairs_of_fluid() {  # D, PARTICLES, EQUILIBRATION, DILUTE ETA, DENSER ETA, and two COLLISIONS
@@ -161,4 +175,4 @@ pairs() {
     between d3-1-0.7 3 2048 0.5 3.6e7 --diameters 1,0.7 --fractions 0.25,0.75
 }
 
-for part in ${PARTS:-pressures dense_pushed dense_grown pairs}; do "$part"; done
+for part in ${PARTS:-pressures dense_pushed dense_grown dense_again pairs}; do "$part"; done

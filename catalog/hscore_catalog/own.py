@@ -2,8 +2,10 @@
 
 import collections
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+
+import numpy as np
 
 import hscore
 from hscore_catalog.tables import Row, Table
@@ -15,7 +17,17 @@ _NOTE = (
 )
 
 
-def _combined(runs: Sequence[Row]) -> tuple[float, float]:
+def _excess_scatter(states: Iterable[Sequence[Row]]) -> float:
+    """How many times their stated errors the runs of each state scatter by; at least 1."""
+    chi_squared, freedom = 0.0, 0
+    for runs in states:
+        z, error = np.array([[run.number("Z_N", 1), run.number("Z_N_std", 0)] for run in runs]).T
+        chi_squared += float(np.sum(((z - np.average(z, weights=error**-2)) / error) ** 2))
+        freedom += len(runs) - 1
+    return max(1.0, math.sqrt(chi_squared / max(freedom, 1)))
+
+
+def _combined(runs: Sequence[Row], widening: float) -> tuple[float, float]:
     """The weighted mean of one state's runs. Runs of one size share the error of their shifts."""
     weights = [run.number("Z_std", 0) ** -2 for run in runs]
     mean, noise = 0.0, []
@@ -25,19 +37,25 @@ def _combined(runs: Sequence[Row]) -> tuple[float, float]:
             raise run.error("flags", "empty")
         share = weight / sum(weights)
         mean += share * run.number("Z", 1)
-        noise.append(share * run.number("Z_N_std", 0))
+        noise.append(share * widening * run.number("Z_N_std", 0))
         shift_std = math.hypot(run.number("ensemble_shift_std"), run.number("cell_shift_std"))
         shifts[run.count("N")] += share * shift_std
     return mean, math.hypot(*noise, *shifts.values())
 
 
-def _states(table: Table) -> Iterator[tuple[Row, float, float]]:
-    """One run of each state, and that state's Z with its error."""
+def _states(table: Table, *, is_slow: bool = False) -> Iterator[tuple[Row, float, float]]:
+    """One run of each state, and that state's Z with its error.
+
+    A slow fluid's blocks understate its errors. They are widened by the excess scatter of all the
+    table's runs, or by that of the state's own where it is larger.
+    """
     states = collections.defaultdict(list)
     for run in table:
         states[tuple(map(run.text, ("d", "diameters", "fractions", "eta")))].append(run)
+    overall = _excess_scatter(states.values())
     for runs in states.values():
-        yield runs[0], *_combined(runs)
+        widening = max(overall, _excess_scatter([runs])) if is_slow else 1.0
+        yield runs[0], *_combined(runs, widening)
 
 
 def read_fluids(folder: Path, freezing: Mapping[int, float]) -> Iterator[hscore.Simulation]:
@@ -45,7 +63,7 @@ def read_fluids(folder: Path, freezing: Mapping[int, float]) -> Iterator[hscore.
     points = collections.defaultdict(list)
     for name, is_stable in (("fluid", True), ("past-the-fluid", False), ("dense", False)):
         table = Table(folder / f"{name}.csv")
-        for run, z, z_std in _states(table):
+        for run, z, z_std in _states(table, is_slow=name == "dense"):
             points[run.count("d")].append((run.number("eta"), z, z_std, is_stable))
     for d, rows in points.items():
         eta, zs, errors, stable = zip(*rows, strict=True)

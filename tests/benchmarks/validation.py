@@ -101,12 +101,15 @@ def stored(name):
 
 def starts():
     """The catalog's dense fluid, grown against pushed apart."""
-    runs = {(row["d"], row["eta"], row["start"]): row for row in stored("dense.csv")}
-    for (d, eta, start), grown in runs.items():
-        if start == "grow":
-            pushed = runs[d, eta, "fluid"]
-            error = math.hypot(float(grown["Z_N_std"]), float(pushed["Z_N_std"]))
-            show(f"d = {d}, η = {eta}, grown", float(grown["Z_N"]), error, float(pushed["Z_N"]))
+    states = {}
+    for row in stored("dense.csv"):
+        runs = states.setdefault((row["d"], row["eta"]), {}).setdefault(row["start"], [])
+        runs.append((float(row["Z_N"]), float(row["Z_N_std"]) ** -2))
+    for (d, eta), runs in states.items():
+        (grown, first), (pushed, second) = (np.transpose(runs[x]) for x in ("grow", "fluid"))
+        error = math.sqrt(1 / first.sum() + 1 / second.sum())
+        means = np.average(grown, weights=first), np.average(pushed, weights=second)
+        show(f"d = {d}, η = {eta}, grown", means[0], error, means[1])
 
 
 def sampling():

@@ -6,6 +6,7 @@ from scipy import stats
 
 import hscore
 import hscore_catalog
+from hscore_catalog.own import read_fluids
 from hscore_catalog.tables import Table
 from hscore_simulate import simulate
 
@@ -59,3 +60,33 @@ def test_the_mixtures_span_two_to_five_dimensions():
     assert {(one.d, len(one.diameters)) for one in states} == {
         (d, n) for d in range(2, 6) for n in (2, 3)
     }
+
+
+def pooled_start(d, eta, start):
+    wanted = (d, eta, start)
+    runs = [
+        run for run in DENSE if (run.count("d"), run.number("eta"), run.text("start")) == wanted
+    ]
+    z, error = np.array([[run.number("Z_N"), run.number("Z_N_std")] for run in runs]).T
+    return np.average(z, weights=error**-2), np.sum(error**-2) ** -0.5
+
+
+def test_the_dense_fluids_two_starts_agree():
+    """Within the errors that the manual allows there, twice the stated, and with no common sign."""
+    pulls = []
+    for d, eta in {(run.count("d"), run.number("eta")) for run in DENSE}:
+        (pushed, one), (grown, other) = (pooled_start(d, eta, x) for x in ("fluid", "grow"))
+        pulls.append((pushed - grown) / np.hypot(one, other))
+    assert len(pulls) == 18
+    assert np.mean(np.square(pulls)) < 2**2
+    assert stats.ttest_1samp(pulls, 0).pvalue > 0.0027
+
+
+def test_the_dense_fluids_errors_are_widened_by_its_scatter(tmp_path):
+    head = (hscore_catalog.FOLDER / "runs/dense.csv").read_text().splitlines()[:4]
+    columns = "d,eta,N,Z,Z_std,Z_N,Z_N_std,ensemble_shift_std,cell_shift_std,diameters,fractions"
+    rows = [f"4,0.3,1000,{z},0.01,{z},0.01,0,0,1,1," for z in (20, 20.06)]
+    for name in ("fluid", "past-the-fluid", "dense"):
+        (tmp_path / f"{name}.csv").write_text("\n".join([*head, f"{columns},flags", *rows]))
+    (data,) = read_fluids(tmp_path, {})
+    assert data.Z_std == pytest.approx([0.01 / 2**0.5] * 2 + [0.03])
