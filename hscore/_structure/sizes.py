@@ -10,14 +10,18 @@ import math
 import numpy as np
 
 from hscore._errors import warn
+from hscore._numerics.balls import mean_wave
 from hscore._numerics.types import Array
 from hscore._ornstein_zernike.correlations import Correlations, PairFunction
 from hscore._ornstein_zernike.panels import Panels, spaced
 from hscore._structure.state import State
 
-# The number of nodes, by the highest standard deviation of ln σ that it serves.
+# The least number of nodes, by the highest standard deviation of ln σ that it serves.
 _NODES = {0.18: 5, 0.32: 7, math.inf: 9}
-_WIDEST = 0.5
+# Below this `_wave_miss`, Percus-Yevick's measured S is within 1 % of its closed form.
+_TOLERATED_MISS = 0.02
+# Wave numbers times the mean diameter, over the peaks of S.
+_PROBES = np.linspace(0.5, 20, 40)
 # Sizes that are closer than this share are one node.
 _RESOLUTION = 1e-7
 _K_STEP = 1e-4
@@ -48,19 +52,38 @@ def _lagrange(nodes: Array, sizes: Array) -> Array:
 
 
 def _width(state: State) -> float:
-    """The standard deviation of ln σ."""
+    """The standard deviation of ln σ: by number, or by volume if a tail makes that greater."""
     logs = np.log(state.diameters)
-    return math.sqrt(state.fractions @ (logs - state.fractions @ logs) ** 2)
+    weightings = (state.fractions, state.volume_shares)
+    return max(math.sqrt(shares @ (logs - shares @ logs) ** 2) for shares in weightings)
 
 
-def _node_count(state: State) -> int:
+def _node_counts(state: State) -> list[int]:
+    """Those that serve this width, in rising order."""
     width = _width(state)
-    return next(count for widest, count in _NODES.items() if width <= widest)
+    return [count for widest, count in _NODES.items() if width <= widest]
+
+
+def _wave_miss(many: State, nodes: Array, weights: Array) -> float:
+    """About how much of ρ c(k) the nodes miss.
+
+    c(k) waves with the size, and sparse nodes in a tail cannot follow that. The transform of the
+    ball that a sphere excludes waves alike, and its mean over the true sizes is known.
+    """
+    d, k = many.d, _PROBES / many.moment(1)
+
+    def excluded(sizes: Array, fractions: Array) -> Array:
+        volumes = fractions * (2 * sizes) ** d / many.moment(d)
+        return np.asarray(many.eta * mean_wave(d + 2, np.outer(k, sizes)) @ volumes)
+
+    miss = excluded(nodes, weights) - excluded(many.diameters, many.fractions)
+    crowding = 1 / (1 - many.eta) ** 2
+    return float(crowding * abs(miss).max())
 
 
 def are_many(state: State) -> bool:
     count = len(state.diameters)
-    return count > 1 and count > _node_count(state) + 1
+    return count > 1 and count > _node_counts(state)[0] + 1
 
 
 class FewSizes:
@@ -68,7 +91,11 @@ class FewSizes:
 
     def __init__(self, many: State) -> None:
         self._many = many
-        self._nodes, weights = _gauss_nodes(many.diameters, many.fractions, _node_count(many))
+        for count in _node_counts(many):
+            self._nodes, weights = _gauss_nodes(many.diameters, many.fractions, count)
+            self._are_enough = _wave_miss(many, self._nodes, weights) < _TOLERATED_MISS
+            if self._are_enough:
+                break
         self._shares = _lagrange(self._nodes, many.diameters)
         self.unit = float(self._nodes[-1])
         self.few = many.with_sizes(self._nodes / self.unit, weights)
@@ -80,8 +107,11 @@ class FewSizes:
         Its slope in k gives the sine that goes with it, and so a smooth amplitude and phase.
         """
         few, x = self.few, k * self.unit
-        if _width(self._many) > _WIDEST:
-            warn("the sizes are spread so widely that S may be off by more than 1 %")
+        if not self._are_enough:
+            warn(
+                "the sizes are spread so widely, or have so long a tail, that S may be off by "
+                "more than 1 %; error bars omit this"
+            )
 
         def at(x: Array) -> Array:
             direct = found.direct(x)
