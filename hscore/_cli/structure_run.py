@@ -111,6 +111,8 @@ def _remarks(pair: PairStructure, fluid: str | None) -> list[str]:
         remarks.append(f"{name} takes no equation of state, so {fluid} is not used.")
     if pair.own_error:
         remarks.append("Errors are one standard error, and hold the theory's own.")
+    elif pair.fluid and pair.theory.errors:
+        remarks.append(f"There are no error bars, as {pair.fluid.spec} does not know its error.")
     else:
         remarks.append(f"The error of {name} is not known; hscore compare measures it.")
     if len(pair.diameters) > 1:

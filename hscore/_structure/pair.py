@@ -92,8 +92,10 @@ class PairStructure:
 
     @property
     def own_error(self) -> bool:
-        """Whether the theory knows its error. If not, `uncertainty` is NaN."""
-        return self.theory.errors is not None
+        """Whether the theory and its equation know their errors. If not, `uncertainty` is NaN."""
+        is_its_own = self._thermodynamics.given == self.theory.fluid
+        is_known = is_its_own or not self.fluid or self.fluid.own_error
+        return self.theory.errors is not None and is_known
 
     def radial_distribution(self, r: Any) -> Any:
         """g(r). It is 0 inside the core, and the contact value at r = σ."""
@@ -128,7 +130,7 @@ class PairStructure:
 
         def errors(points: Array, own: Array | None) -> Array:
             central = self._values(name, self._model, points, own)
-            if not self._model.variants:
+            if not (self.own_error and self._model.variants):
                 return math.nan * central
             moved = (self._values(name, one, points, own) for one in self._model.variants)
             return np.asarray(np.sqrt(sum((values - central) ** 2 for values in moved)))

@@ -91,3 +91,10 @@ def test_the_stored_fit_follows_the_catalogs_runs(d, species):
     sigmas = misses[run.g > 0] / np.hypot(run.g_std, own)[run.g > 0]
     # Three standard deviations of the RMS, and 10 % for the errors of the errors.
     assert np.sqrt(np.mean(sigmas**2)) < 1.1 + 3 / np.sqrt(2 * len(sigmas))
+
+
+def test_an_equation_that_does_not_know_its_error_gives_no_bars():
+    pair = hscore.structure("reference", 3, eta=0.3, fluid="carnahan-starling")
+    assert not pair.own_error
+    assert np.isnan(pair.uncertainty("radial_distribution", [1, 1.5])).all()
+    assert hscore.structure("reference", eta=0.3, fluid=hscore.build("reference", 3)).own_error

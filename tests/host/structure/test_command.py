@@ -113,3 +113,9 @@ def test_a_doubtful_file_is_refused(tmp_path, text, cause):
 def test_bad_options_are_named(words, cause):
     with pytest.raises(hscore.InputError, match=cause):
         run(words)
+
+
+def test_the_command_says_why_there_are_no_bars():
+    arguments = "structure reference -d 3 --eta 0.3 --r 1 --fluid carnahan-starling"
+    output = CliRunner().invoke(app, arguments, catch_exceptions=False).output
+    assert "carnahan-starling does not know its error" in " ".join(output.split())
