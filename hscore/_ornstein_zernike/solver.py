@@ -162,4 +162,4 @@ def solve(
             return found
         else:
             share, gamma, slope = target, found.gamma, (found.gamma - gamma) / (target - share)
-    raise BuildError("the Ornstein-Zernike equation has no solution at this density")
+    raise BuildError("the solver found no solution of the Ornstein-Zernike equation")

@@ -74,7 +74,11 @@ def central(state: Any) -> tuple[Bridge, Solution]:
     one_size_eta = state.eta / (state.eta + state.roominess * (1 - state.eta))
     amounts = fitted.at(one_size_eta)
     bridge = Bridge(state, fitted.basis, amounts, state.contact_values, state.direct_at_zero)
-    found = bridge.solved(verlet.first_guess(state))
+    near = verlet.first_guess(state)
+    try:
+        found = bridge.solved(near)
+    except hscore.BuildError:  # very unequal spheres start too far off to be pinned at once
+        found = bridge.solved(attrs.evolve(bridge, direct_at_zero=None).solved(near))
     if not abs(found.compressibility / state.compressibility - 1) < _UNMET:
         raise hscore.BuildError(f"the fit cannot be brought to the S(0) of {state.fluid.spec}")
     return bridge, found

@@ -98,3 +98,15 @@ def test_an_equation_that_does_not_know_its_error_gives_no_bars():
     assert not pair.own_error
     assert np.isnan(pair.uncertainty("radial_distribution", [1, 1.5])).all()
     assert hscore.structure("reference", eta=0.3, fluid=hscore.build("reference", 3)).own_error
+
+
+@pytest.mark.parametrize(("large", "eta"), [(0.02, 0.4), (0.02, 0.49), (0.008, 0.4)])
+def test_a_few_large_spheres_among_small_ones_are_solved(large, eta):
+    sizes = {"diameters": [1, 0.2], "fractions": [large, 1 - large]}
+    pair, mix = (
+        hscore.structure("reference", 3, eta=eta, **sizes),
+        hscore.mixture("reference", 3, **sizes),
+    )
+    roots = np.sqrt(pair.fractions)
+    stiffness = roots @ np.linalg.solve(pair.structure_factor(0), roots)
+    assert 1 / stiffness == pytest.approx(mix.isothermal_compressibility(eta), rel=1e-3)
