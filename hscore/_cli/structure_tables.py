@@ -22,6 +22,8 @@ Curves = dict[str, tuple[Array, Array]]
 _DEEP = 0.9
 # g has left the core once it passes this; and no g(r) begins so many diameters out.
 _FILLED, _FAR = 0.1, 5
+# A histogram's steps differ by less than this share, for the rounding of its r.
+_EVEN = 0.25
 
 
 def by_pair(label: str, values: Array, errors: Array) -> Curves:
@@ -107,7 +109,9 @@ def _outside_the_core(pair: PairStructure, data: MeasuredCurve) -> Array:
             f"g in {data.name} starts at r = {start:g}, and the contact is at "
             f"{core:g}. If r is in another unit, give the diameter in that unit with --diameters"
         )
-    half_bin = np.median(np.diff(data.x)) / 2 if is_inside.any() and len(data.x) > 1 else 0
+    steps = np.diff(data.x)
+    is_histogram = is_inside.any() and len(steps) > 1 and np.ptp(steps) < _EVEN * steps.mean()
+    half_bin = steps.mean() / 2 if is_histogram else 0
     return np.asarray(data.x - half_bin >= core * (1 - 1e-9))
 
 
@@ -126,6 +130,11 @@ def _in_shells(pair: PairStructure, data: MeasuredCurve, edges: Array) -> list[O
 def overlays(pair: PairStructure, data: MeasuredCurve) -> list[Overlay]:
     if data.edges is not None:
         return _in_shells(pair, data, data.edges)
+    if data.variable == "k" and data.x.max() * pair.diameters.max() < 1:
+        warn(
+            f"{data.name} ends at kσ = {data.x.max() * pair.diameters.max():.2g}, far below the "
+            "first peak. If k is in another unit, give the diameter in its inverse with --diameters"
+        )
     kept = _outside_the_core(pair, data) if data.variable == "r" else np.full(len(data.x), True)
     if not kept.any():
         raise InputError(

@@ -119,3 +119,15 @@ def test_the_command_says_why_there_are_no_bars():
     arguments = "structure reference -d 3 --eta 0.3 --r 1 --fluid carnahan-starling"
     output = CliRunner().invoke(app, arguments, catch_exceptions=False).output
     assert "carnahan-starling does not know its error" in " ".join(output.split())
+
+
+def test_uneven_points_next_to_the_core_are_kept(tmp_path):
+    (tmp_path / "own.csv").write_text("r,g\n0.99,0\n1,3.3\n1.05,2.8\n1.5,0.8\n2,1.1\n")
+    assert "Over 4 points" in " ".join(run("--eta 0.4 --data", tmp_path / "own.csv").stdout.split())
+
+
+def test_wave_numbers_in_another_unit_are_warned_of(tmp_path):
+    (tmp_path / "own.csv").write_text("q (1/nm),S\n0.02,0.05\n0.13,1.9\n")
+    with pytest.warns(hscore.HscoreWarning, match="far below the first peak"):
+        run("--eta 0.4 --data", tmp_path / "own.csv")
+    assert "Over 2 points" in run("--eta 0.4 --diameters 50 --data", tmp_path / "own.csv").stdout
