@@ -1,13 +1,18 @@
 """From a theory's record to its correlations."""
 
+from functools import cached_property
+
 import numpy as np
 
-from hscore._errors import HscoreError, PluginError, describe
+from hscore._errors import BuildError, HscoreError, PluginError, describe, warn
 from hscore._numerics.types import Array
 from hscore._ornstein_zernike.correlations import Correlations
 from hscore._ornstein_zernike.solution import solve_closure
 from hscore._plugins.structure_records import StructureTheory
 from hscore._structure.state import State
+
+# Well above the numerical error of g at contact, which is 2e-3 for dense rods.
+_CONTACT_TOLERANCE = 0.01
 
 
 class Charged:
@@ -29,6 +34,22 @@ class Charged:
         error.args = (f"{name} at {where}: {error}",)
 
 
+class _FromDirect(Correlations):
+    """A given c(k) may leave g in the cores. Then g just outside is not the contact value."""
+
+    @cached_property
+    def _cores_are_empty(self) -> bool:
+        contacts = self.spheres.contacts
+        just_outside = self._outside(contacts.ravel()).reshape(contacts.shape * 2)
+        own = np.einsum("ijij->ij", just_outside)
+        return np.allclose(own, self.contact_values, rtol=_CONTACT_TOLERANCE)
+
+    def radial(self, r: Array) -> Array:
+        if not self._cores_are_empty:
+            warn("this c(k) does not keep the cores empty, so g(r) is not that of hard spheres")
+        return super().radial(r)
+
+
 def correlations(theory: StructureTheory, state: State) -> Correlations:
     closure, bridge, direct = theory.closure, theory.bridge, theory.direct
     if closure:
@@ -39,9 +60,13 @@ def correlations(theory: StructureTheory, state: State) -> Correlations:
 
         def matrices(k: Array) -> Array:
             values = np.asarray(direct(k[:, None, None], state), dtype=float)
-            return np.broadcast_to(values, (len(k), *state.contacts.shape))
+            values = np.broadcast_to(values, (len(k), *state.contacts.shape))
+            is_finite = np.isfinite(values).all(axis=(1, 2))
+            if not is_finite.all():
+                raise BuildError(f"c(k) is not finite at k = {k[~is_finite][0]:g}")
+            return values
 
-        found = Correlations(state, matrices)
+        found = _FromDirect(state, matrices)
         found.check()
         return found
     assert theory.solve

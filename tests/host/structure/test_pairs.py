@@ -13,6 +13,7 @@ import hscore
 import hscore.testing
 from hscore._structure.shells import shell_means
 from hscore.numerics import mean_wave
+from hscore_structure import percus_yevick
 
 CLOSURE = hscore.StructureTheory("closure", closure=lambda gamma, r, state: 1 + gamma)
 BRIDGE = hscore.StructureTheory("bridge", bridge=lambda gamma, r, state: np.log1p(gamma) - gamma)
@@ -184,7 +185,32 @@ def test_the_conformance_check_sees_a_filled_core():
     theory = hscore.StructureTheory("second-virial", direct=second_virial, mixtures=False)
     hscore.register(theory)
     try:
-        with pytest.raises(AssertionError, match="cores empty"):
+        with pytest.raises(AssertionError, match="cores empty"), pytest.warns(hscore.HscoreWarning):
             hscore.testing.check_theory("second-virial", 3)
     finally:
         hscore.unregister(theory)
+
+
+def test_a_c_that_fills_the_cores_is_warned_of():
+    mayer = hscore.StructureTheory("mayer", direct=lambda k, _: -4 * np.pi / 3 * mean_wave(5, k))
+    with pytest.warns(hscore.HscoreWarning, match="does not keep the cores empty"):
+        hscore.structure(mayer, d=3, eta=0.2).radial_distribution(1.5)
+
+
+def test_a_mixtures_c_that_keeps_the_cores_empty_is_not_warned_of():
+    def closed_form(k, state):
+        return percus_yevick.solve(state).direct(k.ravel())
+
+    pair = hscore.structure(hscore.StructureTheory("c", direct=closed_form), 3, eta=0.4, **BINARY)
+    assert pair.radial_distribution(R) == pytest.approx(
+        exact(**BINARY).radial_distribution(R), abs=2e-4
+    )
+
+
+def test_a_c_that_is_not_finite_is_named():
+    def textbook(k, state):
+        return -4 * np.pi * (np.sin(k) - k * np.cos(k)) / k**3
+
+    theory = hscore.StructureTheory("textbook", direct=textbook)
+    with pytest.raises(hscore.BuildError, match=r"c\(k\) is not finite at k = 0"):
+        hscore.structure(theory, d=3, eta=0.2).structure_factor([1, 0])
