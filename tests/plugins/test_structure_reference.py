@@ -53,7 +53,9 @@ def test_a_mixtures_long_waves_are_those_of_its_chemical_potentials():
 
 def test_disks_near_their_transition_are_not_vouched_for():
     with pytest.warns(hscore.HscoreWarning, match="past the range"):
-        hscore.structure("reference", 2, eta=0.675)
+        assert hscore.structure("reference", 2, eta=0.675).valid[1] == pytest.approx(0.6565)
+    with pytest.raises(hscore.BuildError, match="cannot be brought"):
+        hscore.structure("reference", 2, eta=0.68)
 
 
 def test_the_manuals_sasview_model_runs_in_sasmodels(tmp_path):
