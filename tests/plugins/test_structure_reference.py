@@ -112,3 +112,10 @@ def test_a_few_large_spheres_among_small_ones_are_solved(large, eta):
     roots = np.sqrt(pair.fractions)
     stiffness = roots @ np.linalg.solve(pair.structure_factor(0), roots)
     assert 1 / stiffness == pytest.approx(mix.isothermal_compressibility(eta), rel=1e-3)
+
+
+def test_mixed_rods_have_the_numerical_error_that_the_manual_states():
+    r, state = np.linspace(1, 4, 601), {"d": 1, "eta": 0.9}
+    exact = hscore.structure("reference", **state).radial_distribution(r)
+    mixed = hscore.structure("reference", **state, diameters=[1, 1 - 1e-7], fractions=[0.5, 0.5])
+    assert mixed.radial_distribution(r)[:, 0, 0] == pytest.approx(exact, abs=3.5e-3)
