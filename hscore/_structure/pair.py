@@ -3,7 +3,7 @@
 import math
 import pickle
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -41,9 +41,14 @@ _SUPERCOOLED = 1.3
 _ONE = np.ones(1)
 _ONE.flags.writeable = False
 
-# glibc hands freed memory back to the system until a larger block has been freed. Mapping the
-# blocks' temporaries in again and again would triple the time for many sizes.
-np.empty(2**21)
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system until a larger block has been freed.
+
+    Mapping the blocks' temporaries in again and again would triple the time for many sizes.
+    """
+    np.empty(2**21)
 
 
 class PairStructure:
@@ -63,6 +68,7 @@ class PairStructure:
         self.theory, self.d, self.eta = theory, thermodynamics.d, eta
         self._thermodynamics, self._composition = thermodynamics, composition
         if composition:
+            _keep_freed_memory()
             self.diameters, self.fractions = composition.diameters, composition.fractions
             sizes, self._species = np.unique(self.diameters, return_inverse=True)
             self._unit = float(sizes[-1])
@@ -158,7 +164,12 @@ class PairStructure:
             np.add.at(by_size.T, self._species, (amplitudes * self.fractions).T)
         alone = abs(amplitudes) ** 2 @ self.fractions
         together = alone + model.state.density * model.interference(points * self._unit, by_size)
-        return np.asarray(self.density * together if name == "intensity" else together / alone)
+        if name == "intensity":
+            return np.asarray(self.density * together)
+        if not alone.all():
+            message = f"k = {points[alone == 0][0]:g}: every amplitude is 0, or too small to square"
+            warn(f"{message}; the measured S is NaN", DomainWarning)
+        return np.asarray(together / alone)
 
     def _over(
         self,
@@ -216,7 +227,7 @@ def _unpickle(arguments: bytes) -> PairStructure:
 def _checked_amplitudes(given: ArrayLike, shape: tuple[int, ...], count: int) -> Array:
     """A row for each point."""
     amplitudes = np.asarray(given) if np.iscomplexobj(given) else as_points(given, "amplitudes")
-    if count == 1 and amplitudes.shape == shape:
+    if count == 1 and amplitudes.shape in ((), shape):
         amplitudes = amplitudes[..., None]
     if amplitudes.shape not in ((count,), (*shape, count)) or not np.isfinite(amplitudes).all():
         raise InputError(
@@ -277,7 +288,7 @@ def structure(
         raise InputError("fractions need their diameters")
     composition = None
     if diameters is not None:
-        if fractions is None and np.size(diameters) > 1:
+        if fractions is None and as_points(diameters, "diameters").size > 1:
             raise InputError("several diameters need their fractions")
         composition = Composition(d, diameters, 1 if fractions is None else fractions)
     is_mixed = composition and np.ptp(composition.diameters[composition.fractions > 0])

@@ -116,6 +116,17 @@ def test_your_own_amplitudes_weigh_the_partial_factors():
         pair.intensity(K, [1, 2, 3])
 
 
+def test_one_size_takes_one_number_as_its_amplitude():
+    pair = exact()
+    assert pair.intensity(K, 2) == pytest.approx(4 * pair.density * pair.structure_factor(K))
+
+
+@pytest.mark.parametrize(("k", "amplitudes"), [(1e100, None), (1, 0)])
+def test_a_measured_factor_with_no_scattering_is_warned_of(k, amplitudes):
+    with pytest.warns(hscore.DomainWarning, match="every amplitude is 0"):
+        assert np.isnan(exact().measured_structure_factor(k, amplitudes))
+
+
 def test_shapes_and_labels_follow_the_input():
     pure, mixed = exact(), exact(**BINARY)
     assert type(pure.radial_distribution(1)) is float
@@ -148,6 +159,7 @@ def test_a_state_past_the_fluid_is_warned_of():
         ("percus-yevick", {"eta": [0.1, 0.2]}, "one number"),
         ("percus-yevick", {"d": None}, "give the dimension"),
         ("percus-yevick", {"diameters": [1, 2]}, "need their fractions"),
+        ("percus-yevick", {"diameters": [[1, 2], [3]]}, "diameters"),
         ("percus-yevick", {"fluid": "nothing"}, "unknown method"),
         ("consistent", {"fluid": "speedy-glass"}, "needs a fluid"),
         ("verlet-weis", {"d": 4}, "for d = 3"),
