@@ -66,9 +66,9 @@ def correlations(theory: StructureTheory, state: State) -> Correlations:
                 raise BuildError(f"c(k) is not finite at k = {k[~is_finite][0]:g}")
             return values
 
-        found = _FromDirect(state, matrices)
-        found.check()
-        return found
+        given = _FromDirect(state, matrices)
+        given.check()
+        return given
     assert theory.solve
     found = theory.solve(state)
     if not isinstance(found, Correlations):
