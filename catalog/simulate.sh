@@ -109,7 +109,8 @@ again() {  # D, PARTICLES, ETA, EQUILIBRATION, COLLISIONS, START, and more optio
 }
 dense_again() {
     again 4 4096 0.385 16000 3e8 fluid; again 4 4096 0.372 4000 1e8 fluid
-    again 4 4096 0.358 2000 5e7 fluid
+    again 4 4096 0.358 2000 5e7 fluid; again 5 6144 0.235 2000 6e7 fluid
+    again 6 4096 0.142 1500 3e7 fluid
     again 5 8192 0.248 4000 8e7 fluid; again 5 8192 0.248 4000 8e7 grow
     again 6 8192 0.153 4000 1e8 grow --pairs "$folder/pairs/dense-d6-0.153.nc"
     again 9 8192 0.0302 3000 3e7 fluid
