@@ -11,7 +11,7 @@ from hscore._ranking.ranks import rank
 
 FORMAT_1 = Path(__file__).parents[2] / "data/format-1.nc"
 SECOND_RELEASE = FORMAT_1.with_name("format-1-second-release.nc")
-RECIPE = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
+RECIPE = {"data_vars": "all", "coords": "all", "compat": "equals", "join": "outer"}
 # This keeps the data of the first part only.
 FORGETFUL = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "outer"}
 each_join = pytest.mark.parametrize("options", [RECIPE, FORGETFUL], ids=["recipe", "forgetful"])
@@ -110,3 +110,8 @@ def test_other_crystals_or_mixtures_are_refused(options, kind):
 
     with pytest.raises(hscore.InputError, match=f"differ in simulated {kind}"):
         rank(xr.concat([part(15), part(16)], "method", **options), 3)
+
+
+def test_the_releases_way_of_joining_still_works():
+    joined = xr.concat([run("pade"), run("levin")], "method", **RECIPE | {"coords": "different"})
+    assert repr(rank(joined, 3)) == repr(rank(run(["pade", "levin"]), 3))

@@ -20,7 +20,7 @@ from hscore._report import theory_words
 
 EDGES = np.linspace(1, 3, 201)
 NOISE = 0.01
-JOIN = {"data_vars": "all", "coords": "different", "compat": "equals", "join": "outer"}
+JOIN = {"data_vars": "all", "coords": "all", "compat": "equals", "join": "outer"}
 
 
 def exact_g(r, eta):
