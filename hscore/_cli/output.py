@@ -14,7 +14,7 @@ Row = dict[str, Any]
 
 def say(text: object) -> None:
     """One line on standard error."""
-    print(printable(text), file=sys.stderr)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def print_table(rows: Sequence[Row]) -> None:
