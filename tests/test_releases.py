@@ -56,3 +56,9 @@ def test_a_users_method_keeps_a_name_that_hscore_took_later(release, register):
         register(hscore.Method(name, lambda series: hscore.Rational([1, 7]), terms=0))
         assert hscore.build(name, d=3).compressibility_factor(0.5) == 4.5
         assert [one.name for one in hscore.installed(hscore.Method)].count(name) == 1
+
+
+def test_a_users_landmark_keeps_a_place_that_the_catalog_filled_later(register):
+    register(hscore.Landmark("freezing", d=6, eta=0.11))
+    assert hscore.fluid_range(6) == 0.11
+    assert hscore.fluid_range(7) == hscore.landmark(7, "freezing") > 0

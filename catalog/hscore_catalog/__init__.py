@@ -70,6 +70,7 @@ def read_landmark(row: Row) -> hscore.Landmark:
         row.text("source"),
         pressure=row.number("pressure", 0) if row.text("pressure") else math.nan,
         pressure_std=row.uncertainty(),
+        fallback=row.text("source").startswith("hscore "),  # our own give way to a user's
     )
 
 

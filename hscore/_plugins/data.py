@@ -110,9 +110,11 @@ def _of_spheres(d: int | VirialSeries) -> int | None:
 
 def landmarks(d: int | VirialSeries) -> dict[str, Landmark]:
     """Those of a dimension or a series, by name. Of several with one name, pluggy's order rules."""
+    offered = [one for one in registry().offers(Landmark) if one[1].d == _of_spheres(d)]
+    claimed = {mark.name for _, mark in offered if not mark.fallback}
     by_name = collections.defaultdict(list)
-    for plugin, mark in registry().offers(Landmark):
-        if mark.d == _of_spheres(d):
+    for plugin, mark in offered:
+        if not (mark.fallback and mark.name in claimed):
             by_name[mark.name].append((plugin, mark))
     return {name: kept for name, offers in by_name.items() if (kept := _undisputed(offers))}
 

@@ -201,7 +201,8 @@ class MixtureSimulation:
 class Landmark:
     """A named packing fraction, such as "freezing" or "close_packing".
 
-    `pressure` is Pσ^d/kT there, where it has been measured.
+    `pressure` is Pσ^d/kT there, where it has been measured. A `fallback` gives way to any other
+    landmark of its name and dimension.
     """
 
     name: str
@@ -210,6 +211,7 @@ class Landmark:
     citation: str = ""
     pressure: float = attrs.field(default=math.nan, kw_only=True)
     pressure_std: float = attrs.field(default=math.nan, kw_only=True)
+    fallback: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen(eq=False)
