@@ -4,7 +4,7 @@ import difflib
 import numbers
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class HscoreError(Exception):
@@ -53,6 +53,14 @@ def warn(message: str, category: type[HscoreWarning] = HscoreWarning) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("hscore.", "numpy.")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_outside(name: str, values: Collection[float], owner: str, domain: str) -> None:
+    """One warning for all the `values` that lie outside a domain."""
+    first = next(iter(values))
+    others = f" and {len(values) - 1} more" if len(values) > 1 else ""
+    message = f"{name} = {first:g}{others}: outside the domain of {owner}, {domain}"
+    warn(f"{message}; the result is NaN", DomainWarning)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> UnknownNameError:

@@ -21,6 +21,7 @@ from hscore._errors import (
     InputError,
     unknown_name,
     warn,
+    warn_outside,
     whole_number,
 )
 from hscore._fitting.fit import Builder
@@ -167,12 +168,7 @@ class EquationOfState:
         warn(message, DomainWarning)
 
     def _warn_outside(self, name: str, values: Array, domain: str) -> None:
-        others = f" and {len(values) - 1} more" if len(values) > 1 else ""
-        message = (
-            f"{name} = {values[0]:g}{others}: outside the domain of {self.spec} at d = {self.d}, "
-            f"{domain}; the result is NaN"
-        )
-        warn(message, DomainWarning)
+        warn_outside(name, values, f"{self.spec} at d = {self.d}", domain)
 
     def packing_fraction(self, pressure: Any = None, *, chemical_potential: Any = None) -> Any:
         """The η of a pressure Pσ^d/kT or of a chemical potential, where the pressure rises.

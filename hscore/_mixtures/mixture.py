@@ -15,13 +15,13 @@ from hscore._eos.equation import EquationOfState
 from hscore._eos.sampling import DEFAULT_SAMPLES
 from hscore._eos.thermodynamics import Thermodynamics
 from hscore._errors import (
-    DomainWarning,
     InputError,
     PluginError,
     UnsupportedError,
     describe,
     unknown_name,
     warn,
+    warn_outside,
 )
 from hscore._mixtures.composition import Composition
 from hscore._mixtures.thermodynamics import MixedThermodynamics
@@ -258,12 +258,7 @@ class Mixture:
         return eta
 
     def _warn_outside(self, name: str, values: Array, domain: str) -> None:
-        others = f" and {len(values) - 1} more" if len(values) > 1 else ""
-        message = (
-            f"{name} = {values[0]:g}{others}: outside the domain of this mixture "
-            f"({self.rule.name} on {self.fluid.spec}), {domain}; the result is NaN"
-        )
-        warn(message, DomainWarning)
+        warn_outside(name, values, f"this mixture ({self.rule.name} on {self.fluid.spec})", domain)
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle  # which takes a script's own rule by value
