@@ -61,8 +61,7 @@ def compare(
     from hscore._readers.simulation import read_all_runs
 
     options.check_file_options(source, coefficients, convention, eta_max)
-    if run and not simulation:
-        raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
+    options.check_run_options(run, simulation)
     archive, page = output / "results.nc", output / "report.html"
     check_replaceable(archive)
     check_page(page)

@@ -91,8 +91,7 @@ def fit(
     parsed = parse_spec(spec)
     _require_fit(parsed)
     options.check_file_options(source, coefficients, convention, eta_max)
-    if run and not simulation:
-        raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
+    options.check_run_options(run, simulation)
     # With both kinds of file, the options for a table are about the simulations.
     series = options.own_series(d, coefficients, convention, {} if simulation else table, eta_max)
     d = series.d if series else d

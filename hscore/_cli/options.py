@@ -4,7 +4,7 @@ import functools
 import inspect
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -129,6 +129,11 @@ def list_option(*names: str, **settings: Any) -> Callable[[Command], Command]:
         return values(texts, option.opts[-1]).tolist() if texts else None
 
     return click.option(*names, multiple=True, callback=parse, metavar="LIST", **settings)
+
+
+def check_run_options(run: Collection[str], simulation: Sequence[Path]) -> None:
+    if run and not simulation:
+        raise InputError(f"--{next(iter(run))} describes a file, so it needs --simulation")
 
 
 def check_file_options(
