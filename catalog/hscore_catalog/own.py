@@ -52,7 +52,7 @@ def _states(table: Table, *, is_slow: bool = False) -> Iterator[tuple[Row, float
     states = collections.defaultdict(list)
     for run in table:
         states[tuple(map(run.text, ("d", "diameters", "fractions", "eta")))].append(run)
-    overall = _excess_scatter(states.values())
+    overall = _excess_scatter(states.values()) if is_slow else 1.0
     for runs in states.values():
         widening = max(overall, _excess_scatter([runs])) if is_slow else 1.0
         yield runs[0], *_combined(runs, widening)
