@@ -15,6 +15,13 @@ from hscore._virial.conventions import convert, sphere_volume
 _MOST_ORDERS = 20
 # Of the columns that have an error.
 _HEADINGS = {"b": "b_n", "reduced": "B_n/B_2^(n-1)", "Z": "Z"}
+# By phase, and by whether the point is stable.
+_BRANCHES = {
+    ("fluid", True): "stable",
+    ("fluid", False): "metastable",
+    ("crystal", True): "crystal",
+    ("crystal", False): "metastable crystal",
+}
 
 
 def _coefficients(ds: Collection[int] | None, source: str) -> list[Row]:
@@ -49,12 +56,12 @@ def _origin(one: Simulation | MixtureSimulation) -> Row:
     return {"source": one.name, "citation": one.citation, "note": one.note}
 
 
-def _pure(d: int) -> list[Row]:
+def _pure(d: int, phase: str) -> list[Row]:
     rows = [
         {"d": d, "eta": eta, "density": eta / sphere_volume(d), "Z": z, "Z_std": z_std}
-        | {"branch": "stable" if stable else "metastable", "diameters": "", "fractions": ""}
+        | {"branch": _BRANCHES[phase, stable], "diameters": "", "fractions": ""}
         | _origin(one)
-        for one in data.simulations(d)
+        for one in data.simulations(d, phase)
         for eta, z, z_std, stable in zip(
             one.eta.tolist(), one.Z.tolist(), one.Z_std.tolist(), one.stable or (), strict=True
         )
@@ -79,7 +86,10 @@ def _mixed(one: MixtureSimulation) -> Row:
 def _simulations(ds: Collection[int] | None) -> list[Row]:
     mixtures = installed(MixtureSimulation)
     ds = ds or sorted({one.d for one in installed(Simulation)} | {one.d for one in mixtures})
-    rows = [row for d in ds for row in [*_pure(d), *(_mixed(m) for m in mixtures if m.d == d)]]
+    rows = []
+    for d in ds:
+        rows += _pure(d, "fluid") + _pure(d, "crystal")
+        rows += [_mixed(one) for one in mixtures if one.d == d]
     if not rows:
         raise UnsupportedError(f"no simulation is installed for d = {', '.join(map(str, ds))}")
     return rows

@@ -23,10 +23,10 @@ def test_simulations_come_with_their_errors_and_sources(cli):
     text = cli("list", "simulations", "-d", "3-4", "--format", "csv").stdout
     rows = list(csv.DictReader(text.splitlines()))
     listed = {(float(row["Z"]), float(row["Z_std"]), row["source"]) for row in rows}
-    for one in (*hscore.simulations(3), *hscore.simulations(4)):
+    for one in (*hscore.simulations(3), *hscore.simulations(4), *hscore.simulations(4, "crystal")):
         assert {(z, std, one.name) for z, std in zip(one.Z, one.Z_std, strict=True)} <= listed
     assert {row["d"] for row in rows} == {"3", "4"}
-    assert {row["branch"] for row in rows} >= {"stable", "metastable", "mixture"}
+    assert {row["branch"] for row in rows} >= {"stable", "metastable", "crystal", "mixture"}
     assert "have not been refereed" in cli("list", "simulations", "-d", 5).stdout
 
 
